@@ -42,11 +42,6 @@ def edited_cells(project: Project, cells: Sequence[CellSettings]) -> Project:
     return with_cells(replace(project, machines=machines, cells=tuple(cells)), cells)
 
 
-def set_cells(document: Document, cells: Sequence[CellSettings]) -> None:
-    """Replace each cell by the one at its index, and add any further ones."""
-    document.apply("Edit cells", edited_cells(document.project, cells))
-
-
 def delete_cells(document: Document, indices: Collection[int]) -> None:
     """Delete these cells. One that still has machines is refused."""
     project = document.project

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dcflp_gui.editing.document import NEW, Document, carried_flows, inverted
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.project.cells.changes import with_assigned
 from dcflp_gui.project.dragging import move_type
 from dcflp_gui.project.floor.changes import check_on_floor
@@ -20,16 +21,20 @@ from dcflp_gui.project.layouts import renumbered_centres, renumbered_sides
 from dcflp_gui.project.optimization import with_hand_layout_kept
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, Settings, free_name, name_key
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.records import RunRecord, Simulation, SimulationSettings
-from dcflp_gui.project.report_settings import ReportSettings
+from dcflp_gui.project.records import RunRecord, SimulationSettings
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.units import for_new_period
-from solvers import InputError, Rule, Vehicles
+from solvers import InputError, Rule
 from solvers.model.layout import Layout
 from solvers.model.numbers import DISTANCE_TOLERANCE, without_noise
 from solvers.model.problem import MAX_MACHINES
 from solvers.model.track import INSIDE
+
+
+def change_project(document: Document, label: str, **parts: Any) -> None:
+    """Set fields of the project on which no other field depends."""
+    document.apply(label, replace(document.project, **parts))
 
 
 def check_machine_limit(size: int) -> None:
@@ -160,31 +165,10 @@ def _horizon(project: Project, settings: Settings) -> float | None:
     return horizon
 
 
-def change_report(document: Document, report: ReportSettings) -> None:
-    """Set the report's author, comment and sections."""
-    document.apply("Change the report", replace(document.project, report=report))
-
-
-def confirm_assumptions(document: Document) -> None:
-    """Drop the assumptions, since the user vouches for what the import had to guess."""
-    document.apply("Confirm the data", replace(document.project, assumptions=()))
-
-
-def change_vehicles(document: Document, vehicles: Vehicles | None) -> None:
-    """Set the vehicles' data. With None, the number of vehicles is not estimated."""
-    document.apply("Change vehicles", replace(document.project, vehicles=vehicles))
-
-
 def change_simulation(document: Document, settings: SimulationSettings) -> None:
     """Set how the vehicles are simulated."""
     simulation = replace(document.project.simulation, settings=settings)
-    document.apply("Change simulation options", replace(document.project, simulation=simulation))
-
-
-def record_simulation(document: Document, result: Simulation) -> None:
-    """Keep what a simulation has found. The settings stay: a time limit may have changed since."""
-    simulation = replace(result, settings=document.project.simulation.settings)
-    document.apply("Simulate", replace(document.project, simulation=simulation))
+    change_project(document, "Change simulation options", simulation=simulation)
 
 
 def set_routings(document: Document, routings: Iterable[Routing], label: str) -> None:
@@ -255,7 +239,7 @@ def add_machine(
     """
     project = document.project
     size = len(project.machines)
-    name, length = free_name("Machine", project.names, size + 1), typical_length(project)
+    name, length = free_name(in_terms("Machine"), project.names, size + 1), typical_length(project)
     neighbour = project.order[place - 1] if place and size else None
     side = INSIDE if inside and project.placement.has_both_sides else ""
     larger, sources = with_machines(project, [(Machine(name, length, side=side), neighbour)])
@@ -412,14 +396,12 @@ def pin_machines(document: Document, machines: Iterable[int]) -> None:
 
 
 def change_rule(document: Document, index: int, rule: Rule) -> None:
-    project = document.project
-    rule.check_on(project.placement)
-    _replace_rule(document, index, replace(project.rules[index], rule=rule), "Change rule")
+    rule.check_on(document.project.placement)
+    _replace_rule(document, index, "Change rule", rule=rule)
 
 
 def switch_rule(document: Document, index: int, enabled: bool) -> None:
-    entry = replace(document.project.rules[index], enabled=enabled)
-    _replace_rule(document, index, entry, "Switch rule on" if enabled else "Switch rule off")
+    _replace_rule(document, index, f"Switch rule {'on' if enabled else 'off'}", enabled=enabled)
 
 
 def delete_rules(document: Document, indices: Sequence[int]) -> None:
@@ -440,9 +422,9 @@ def _supersedes(new: Rule, old: Rule) -> bool:
     )
 
 
-def _replace_rule(document: Document, index: int, entry: PlacementRule, label: str) -> None:
+def _replace_rule(document: Document, index: int, label: str, **parts: Any) -> None:
     rules = document.project.rules
-    changed = (*rules[:index], entry, *rules[index + 1 :])
+    changed = (*rules[:index], replace(rules[index], **parts), *rules[index + 1 :])
     document.apply(label, replace(document.project, rules=changed))
 
 

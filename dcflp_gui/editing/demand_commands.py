@@ -6,8 +6,6 @@ from dataclasses import replace
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project import plans
 from dcflp_gui.project.demands import NamedDemand, scaled
-from dcflp_gui.project.project import Project
-from dcflp_gui.project.records import Uncertainty
 from solvers import InputError
 
 
@@ -20,7 +18,7 @@ def _set_demands(
     document.apply(label, project)
 
 
-def edit_demands(document: Document, demands: Sequence[NamedDemand]) -> None:
+def edit_demands(document: Document, demands: Sequence[NamedDemand], label: str) -> None:
     """Replace each demand by the one at its index, and add any further ones."""
     project = document.project
     edited = project.with_demands(demands, project.demands.shown)
@@ -29,9 +27,7 @@ def edit_demands(document: Document, demands: Sequence[NamedDemand]) -> None:
     if settings.for_demand in renamed:
         settings = replace(settings, for_demand=renamed[settings.for_demand])
         edited = replace(edited, simulation=replace(project.simulation, settings=settings))
-    document.apply(
-        "Add demand" if len(demands) > len(project.named_demands) else "Edit demands", edited
-    )
+    document.apply(label, edited)
 
 
 def duplicate_demand(
@@ -69,19 +65,6 @@ def _arrange(document: Document, indices: list[int], label: str) -> None:
     demands, shown = document.project.named_demands, document.project.demands.shown
     still_shown = indices.index(shown) if shown in indices else None
     _set_demands(document, [demands[each] for each in indices], label, still_shown)
-
-
-def change_uncertainty(document: Document, uncertainty: Uncertainty | None) -> None:
-    """Set how far quantities may be off. With None, they are taken as certain."""
-    document.apply("Change uncertainty", replace(document.project, uncertainty=uncertainty))
-
-
-def record_optima(document: Document, searched: Project) -> None:
-    document.apply("Find each demand's best", replace(document.project, optima=searched.optima))
-
-
-def record_plan(document: Document, planned: Project) -> None:
-    document.apply("Plan", replace(document.project, plan=planned.plan))
 
 
 def put_into_plan(document: Document, periods: range) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QSignalBlocker, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from dcflp_gui.files.limits import MAX_FILE_BYTES
@@ -21,8 +21,6 @@ from solvers.model.numbers import Floats
 # In a list of `sources`, which gives each machine's index before a change: it was not there.
 NEW = -1
 
-# What is slow to work out follows a change after this long, so that the edit is painted first.
-SETTLE_MILLISECONDS = 10
 PREVIEW_LABEL = "Optimize"
 
 
@@ -284,6 +282,23 @@ class Document(QObject):
             self._settled = self._project
             self.history_changed.emit()
 
+    def settle_before_move(self) -> None:
+        """Make the preview an undo step that comes before the user's last move of machines.
+
+        A run that the move has overtaken has only a record and a kept layout to add. After the
+        move, they would be the first thing that Undo takes back, with nothing to be seen of it.
+        """
+        found, last = self._project, self.undo_stack.command(self.undo_stack.index() - 1)
+        if isinstance(last, _Step) and last.is_move and not self._previews_a_layout():
+            label = last.text()
+            with QSignalBlocker(self):
+                self.undo_stack.undo()
+                before = replace(self._settled, last_run=found.last_run, layouts=found.layouts)
+                self._push(PREVIEW_LABEL, before, None)
+                self._push(label, found, None)
+            self._project = self._settled = found
+            self.history_changed.emit()
+
     def undo(self) -> None:
         """Take back the last step. A previewed layout counts as one, so Redo brings it back."""
         if self._previews_a_layout():
@@ -345,6 +360,7 @@ class _Step(QUndoCommand):
         self._document = document
         self._outcome: Project | None = outcome
         self._forward, self._backward = forward, backward
+        self.is_move = Changed.ORDER in forward.change and forward.sources is None
 
     def redo(self) -> None:
         # The outcome is at hand the first time. Holding on to it would keep its flows alive.

@@ -175,9 +175,8 @@ def change_sides(document: Document, machines: Collection[int]) -> None:
         wanted = {machine: float(layout.positions[machine]) for machine in machines}
         turned = move_type(project).placed(project, wanted, inside)
         before, after = project.evaluate(layout), project.evaluate(turned)
-        if len(after.misfits) > len(before.misfits) or len(after.collisions) > len(
-            before.collisions
-        ):
+        collides = len(after.collisions) > len(before.collisions)
+        if collides or len(after.misfits) > len(before.misfits):
             names = project.naming.machines(list(machines))
             raise InputError(f"the other side of the track has no room for {names}")
     else:

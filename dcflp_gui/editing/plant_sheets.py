@@ -4,7 +4,6 @@ import difflib
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from dcflp_gui.editing.commands import (
@@ -16,8 +15,9 @@ from dcflp_gui.editing.commands import (
 )
 from dcflp_gui.editing.demand_commands import edit_demands
 from dcflp_gui.editing.document import Changed
-from dcflp_gui.editing.numbers import quoted, read_optional_number, write_number
-from dcflp_gui.editing.sheet import Command, RecordColumn, RecordSheet, number_column, read_name
+from dcflp_gui.editing.numbers import quoted, read_optional_number, with_unit, write_number
+from dcflp_gui.editing.sheet import RecordColumn, RecordSheet, number_column, read_name
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.editing.track_sheets import SIDE
 from dcflp_gui.project.demands import NamedDemand
 from dcflp_gui.project.parts import Machine, Routing, free_name, name_key
@@ -85,7 +85,7 @@ OPTIONAL_COLUMNS: dict[RecordColumn, Callable[[Project], bool]] = {
 class MachineSheet(RecordSheet):
     """`asked_for` has optional columns that the user wants to see, although they are empty."""
 
-    invitation = "Type a name…"
+    noun = "machines"
     asked_for: frozenset[RecordColumn] = frozenset()
 
     def show_columns(self, columns: Iterable[RecordColumn]) -> None:
@@ -109,12 +109,12 @@ class MachineSheet(RecordSheet):
 
     def new_record(self, row: int) -> Machine:
         check_machine_limit(row + 1)
-        name = free_name("Machine", self.project.names, row + 1)
+        name = free_name(in_terms("Machine"), self.project.names, row + 1)
         return Machine(name, typical_length(self.project))
 
     def heading(self, column: RecordColumn) -> str:
         unit = self.project.settings.length_unit
-        return f"Length ({unit})" if column.field == "length" and unit else column.heading
+        return with_unit(super().heading(column), unit if column.field == "length" else "")
 
     def with_text(self, record: Machine, column: RecordColumn, text: str) -> Any:
         if column is STATION and text.strip() and not self.project.track.station_named(text):
@@ -129,8 +129,8 @@ class MachineSheet(RecordSheet):
         percent = round(100 * centres.shares[machine], 2)
         return write_number(percent) if machine in centres.shared else ""
 
-    def storing(self, records: Sequence[Machine]) -> Command:
-        return partial(set_machines, self.document, records)
+    def store(self, records: Sequence[Machine], label: str) -> None:
+        set_machines(self.document, records)
 
     def delete(self, rows: Collection[int]) -> None:
         delete_machines(self.document, sorted(rows))
@@ -201,7 +201,7 @@ class RoutingSheet(RecordSheet):
         RecordColumn("trips", "Trips", write=write_number, is_number=True, is_editable=False),
     )
     sequence_column = 3
-    invitation = "Type a product…"
+    noun, invitation = "routings", "Type a product…"
     shown_changes = Changed.MACHINES | Changed.ROUTINGS
 
     def prepare_cells(self) -> None:
@@ -223,17 +223,13 @@ class RoutingSheet(RecordSheet):
             return self.project.work_centres.through(record, self.sequences.read(text))
         return super().with_text(record, column, text)
 
-    def storing(self, records: Sequence[Routing]) -> Command:
-        label = "Add routing" if len(records) > len(self.records()) else "Edit routing"
-        return partial(set_routings, self.document, records, label)
-
-    def delete(self, rows: Collection[int]) -> None:
-        set_routings(self.document, self.records_without(rows), "Delete routings")
+    def store(self, records: Sequence[Routing], label: str) -> None:
+        set_routings(self.document, records, label)
 
     def duplicate(self, rows: Sequence[int]) -> None:
         routings = self.project.shown.routings
         twins = (replace(routings[row], product=f"{routings[row].product} copy") for row in rows)
-        self.storing((*routings, *twins))()
+        self.store((*routings, *twins), "Duplicate routings")
 
 
 @dataclass(frozen=True)
@@ -251,7 +247,7 @@ class DemandSheet(RecordSheet):
         RecordColumn("share", "Share", is_number=True, is_editable=False),
         RecordColumn("trips", "All flows", is_number=True, is_editable=False),
     )
-    invitation = "Type a name…"
+    noun = "demands"
     shown_changes = Changed.FLOWS | Changed.DEMANDS
 
     def prepare_cells(self) -> None:
@@ -275,7 +271,7 @@ class DemandSheet(RecordSheet):
     def new_record(self, row: int) -> _DemandRow:
         return _DemandRow(free_name("Demand", self.project.demands.names, row + 1))
 
-    def storing(self, records: Sequence[_DemandRow]) -> Command:
+    def store(self, records: Sequence[_DemandRow], label: str) -> None:
         if len(records) < 2:
             raise InputError("a single demand has no name or weight of its own: add another first")
         old = self.project.named_demands
@@ -285,4 +281,4 @@ class DemandSheet(RecordSheet):
             else NamedDemand(each.name, each.weight)
             for row, each in enumerate(records)
         ]
-        return partial(edit_demands, self.document, demands)
+        edit_demands(self.document, demands, label)

@@ -5,6 +5,7 @@ import io
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, ClassVar
 
 from PySide6.QtCore import (
@@ -18,6 +19,7 @@ from PySide6.QtGui import QGuiApplication
 
 from dcflp_gui.editing.document import Changed, Document
 from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.project.parts import name_key
 from solvers import InputError
 
@@ -185,7 +187,9 @@ class RecordSheet(SheetModel):
     """A table with a row for each record, and a last row in which the user starts a new one."""
 
     columns: tuple[RecordColumn, ...]
-    invitation: ClassVar[str]
+    # What the records are called, and what stands in the first cell of the last row.
+    noun: ClassVar[str]
+    invitation: ClassVar[str] = "Type a name…"
 
     def records(self) -> Sequence[Any]:
         raise NotImplementedError
@@ -193,13 +197,13 @@ class RecordSheet(SheetModel):
     def new_record(self, row: int) -> Any:
         raise NotImplementedError
 
-    def storing(self, records: Sequence[Any]) -> Command:
-        """The command that stores these records, of which any new ones stand last."""
+    def store(self, records: Sequence[Any], label: str) -> None:
+        """Store these records as one undo step. Any new ones stand last."""
         raise NotImplementedError
 
     def delete(self, rows: Collection[int]) -> None:
         """Delete the records in these rows, as one undo step."""
-        raise NotImplementedError
+        self.store(self.records_without(rows), f"Delete {self.noun}")
 
     def records_without(self, rows: Collection[int]) -> tuple[Any, ...]:
         """The records that stay when these rows are deleted."""
@@ -215,7 +219,7 @@ class RecordSheet(SheetModel):
         return replace(record, **{column.field: column.read(text)})
 
     def heading(self, column: RecordColumn) -> str:
-        return column.heading
+        return in_terms(column.heading)
 
     def shape(self) -> tuple[int, int]:
         return len(self.records()) + 1, len(self.columns)
@@ -304,4 +308,6 @@ class RecordSheet(SheetModel):
                 records.append(self.new_record(len(records)))
             with blaming(row, number, f"Row {row + 1}, {column.heading.lower()}"):
                 records[positions[row]] = self.with_text(records[positions[row]], column, text)
-        return self.storing(records)
+        return partial(
+            self.store, records, f"{'Add to the' if len(records) > size else 'Edit'} {self.noun}"
+        )

@@ -95,9 +95,6 @@ class TrackDocument(Document):
             self.opened.emit()
             self.selection_changed.emit()
 
-    def show_flows(self, demand: int | None, products: Iterable[str] = ()) -> None:
-        self.whole.show_flows(demand, products)
-
     def select(self, machines: Iterable[int]) -> None:
         plant, chosen = self.whole.project.cell_plant, tuple(dict.fromkeys(map(int, machines)))
         if plant is None:

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
-from dcflp_gui.editing.cell_commands import delete_cells, set_cells
+from dcflp_gui.editing.cell_commands import delete_cells, edited_cells
 from dcflp_gui.editing.commands import change_track
 from dcflp_gui.editing.layout_commands import set_shortcuts, set_stations
-from dcflp_gui.editing.sheet import Command, Index, RecordColumn, RecordSheet, Role, number_column
+from dcflp_gui.editing.sheet import Index, RecordColumn, RecordSheet, Role, number_column
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.project.cells.settings import CellSettings, read_kind
 from dcflp_gui.project.parts import free_name
 from dcflp_gui.project.shortcuts import line_length
@@ -45,7 +45,7 @@ BLOCKED_SIDE = RecordColumn("side", "Side", _read_blocked_side, lambda side: sid
 class StationSheet(RecordSheet):
     """The stations. Rows stay in the order of entry, so that none jumps away while it is typed."""
 
-    invitation = "Type a name…"
+    noun = "stations"
 
     def prepare_cells(self) -> None:
         self.columns = (
@@ -64,11 +64,11 @@ class StationSheet(RecordSheet):
         last, number = max((each.position for each in stations), default=0.0), row - len(stations)
         room = (track.length or 0.0) - last
         offset = room * (number + 1) / (number + 2) if room > 0 else number + 1.0
-        name = free_name("Station", [station.name for station in stations], row + 1)
+        name = free_name(in_terms("Station"), [station.name for station in stations], row + 1)
         return Station(without_noise(last + offset), name=name)
 
-    def storing(self, records: Sequence[Station]) -> Command:
-        return partial(set_stations, self.document, records)
+    def store(self, records: Sequence[Station], label: str) -> None:
+        set_stations(self.document, records)
 
     def delete(self, rows: Collection[int]) -> None:
         track = replace(self.project.track, stations=self.records_without(rows))
@@ -85,7 +85,7 @@ class _Stretch:
 
 
 class BlockedSheet(RecordSheet):
-    invitation = "Type a position…"
+    noun, invitation = "blocked stretches", "Type a position…"
 
     def prepare_cells(self) -> None:
         has_sides = shows_sides(self.project) or any(each.side for each in self.records())
@@ -101,14 +101,9 @@ class BlockedSheet(RecordSheet):
     def new_record(self, row: int) -> _Stretch:
         return _Stretch()
 
-    def storing(
-        self, records: Sequence[_Stretch], label: str = "Edit blocked stretches"
-    ) -> Command:
+    def store(self, records: Sequence[_Stretch], label: str) -> None:
         track = replace(self.project.track, blocked=tuple(map(self._ends, records)))
-        return partial(change_track, self.document, track, label)
-
-    def delete(self, rows: Collection[int]) -> None:
-        self.storing(self.records_without(rows), "Delete blocked stretches")()
+        change_track(self.document, track, label)
 
     def _ends(self, stretch: _Stretch) -> Stretch:
         length = self.project.placement.length
@@ -136,7 +131,7 @@ class ShortcutSheet(RecordSheet):
         number_column("end", "To"),
         number_column("length", "Length", optional=True),
     )
-    invitation = "Type a position…"
+    noun, invitation = "shortcuts", "Type a position…"
 
     def records(self) -> Sequence[_Shortcut]:
         shortcuts = self.project.track.shortcuts
@@ -145,11 +140,8 @@ class ShortcutSheet(RecordSheet):
     def new_record(self, row: int) -> _Shortcut:
         return _Shortcut()
 
-    def storing(self, records: Sequence[_Shortcut], label: str = "Edit shortcuts") -> Command:
-        return partial(set_shortcuts, self.document, list(map(self._completed, records)), label)
-
-    def delete(self, rows: Collection[int]) -> None:
-        self.storing(self.records_without(rows), "Delete shortcuts")()
+    def store(self, records: Sequence[_Shortcut], label: str) -> None:
+        set_shortcuts(self.document, list(map(self._completed, records)), label)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         """Positions that come from a drawing have more digits than there is room for."""
@@ -185,7 +177,7 @@ class CellSheet(RecordSheet):
         RecordColumn("kind", "Kind", read_kind, lambda kind: TRACK_KINDS[kind].label),
         number_column("frontage", "Frontage", optional=True),
     )
-    invitation = "Type a name…"
+    noun = "cells"
 
     def records(self) -> Sequence[CellSettings]:
         return self.project.cells
@@ -193,8 +185,8 @@ class CellSheet(RecordSheet):
     def new_record(self, row: int) -> CellSettings:
         return CellSettings(free_name("Cell", [cell.name for cell in self.records()], row + 1))
 
-    def storing(self, records: Sequence[CellSettings]) -> Command:
-        return partial(set_cells, self.document, records)
+    def store(self, records: Sequence[CellSettings], label: str) -> None:
+        self.document.apply(label, edited_cells(self.project, records))
 
     def delete(self, rows: Collection[int]) -> None:
         delete_cells(self.document, rows)

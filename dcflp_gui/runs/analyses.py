@@ -1,18 +1,18 @@
 """The window's jobs beside Optimize, such as the rules' price, the plan and the simulation.
 
-Each has a function that makes its `ProjectJob`, and one that the job runs on its snapshot.
+Each function that takes `report` and `should_stop` is run by a `ProjectJob` on its snapshot.
 """
 
 import sys
-from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject
 
-from dcflp_gui.editing import commands, demand_commands
+from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project import demand_table, fingerprints, plans, shortcuts
+from dcflp_gui.project import demand_table, plans, shortcuts
 from dcflp_gui.project.goals import unmet_limit_text
 from dcflp_gui.project.optimization import RunSettings, price_rules, record_run, solve_project
 from dcflp_gui.project.project import Project
@@ -25,13 +25,6 @@ from solvers import LayoutPlan, Progress, Status
 NONE_IN_TIME = "No layout that obeys the rules was found in the time allowed."
 # SimPy holds the GIL, and one repaint asks for it dozens of times. Each waits this long, not 5 ms.
 SWITCH_SECONDS = 0.0002
-
-
-def pricing_job(document: Document, parent: QObject) -> ProjectJob:
-    """The job for `price_in_words`. It leaves the project as it is."""
-    return ProjectJob(
-        document, parent, lambda project: (project.fingerprint, project.settings.length_unit)
-    )
 
 
 def price_in_words(
@@ -66,11 +59,10 @@ class DemandFindings(NamedTuple):
     remark: str = ""
 
 
-def optima_job(document: Document, parent: QObject) -> ProjectJob:
-    """The job for `find_optima`. Its answer is one undo step, also after Stop."""
-    job = ProjectJob(document, parent, fingerprints.of_demands)
-    job.succeeded.connect(partial(_record_findings, job, demand_commands.record_optima))
-    return job
+def record_findings(job: ProjectJob, field: str, label: str, findings: DemandFindings) -> None:
+    """Take this field of the project from a job's answer, as one undo step, also after Stop."""
+    commands.change_project(job.document, label, **{field: getattr(findings.project, field)})
+    job.remark = findings.remark
 
 
 def find_optima(
@@ -89,13 +81,6 @@ def find_optima(
     return DemandFindings(project, remark=NONE_IN_TIME)
 
 
-def plan_job(document: Document, parent: QObject) -> ProjectJob:
-    """The job for `find_plan`. Its answer is one undo step, also after Stop."""
-    job = ProjectJob(document, parent, fingerprints.of_plan)
-    job.succeeded.connect(partial(_record_findings, job, demand_commands.record_plan))
-    return job
-
-
 def find_plan(
     project: Project, settings: RunSettings, report: Report, should_stop: ShouldStop
 ) -> DemandFindings:
@@ -112,18 +97,6 @@ def find_plan(
     plan = plans.search_plan(project, settings, show, should_stop)
     remark = "" if plan.periods else plans.failure_text(project, plan)
     return DemandFindings(plans.with_plan(project, plan), remark=remark)
-
-
-def _record_findings(
-    job: ProjectJob, record: Callable[[Document, Project], None], findings: DemandFindings
-) -> None:
-    record(job.document, findings.project)
-    job.remark = findings.remark
-
-
-def suggestion_job(document: Document, parent: QObject) -> ProjectJob:
-    """The job for `suggest_shortcuts`. It depends on the layout too, and changes nothing."""
-    return ProjectJob(document, parent, lambda project: (project.fingerprint, project.layout))
 
 
 def suggest_shortcuts(
@@ -174,6 +147,8 @@ def _record_simulation(job: ProjectJob, simulation: Simulation) -> None:
     if simulation.layout is None or keeps_earlier:
         return
     if simulation.layout.is_complete or simulation.layout.fleets:
-        commands.record_simulation(job.document, simulation)
+        # The settings stay, since the time limit may have changed meanwhile.
+        found = replace(simulation, settings=project.simulation.settings)
+        commands.change_project(job.document, "Simulate", simulation=found)
     elif not job.was_stopped:
         job.remark = "The time was up before there was a result. Allow more under Options."

@@ -81,7 +81,6 @@ def orphaned_copies() -> list[Copy]:
 class Autosave(QObject):
     """Keeps a copy of the project for as long as the document has unsaved changes."""
 
-    written = Signal()
     failed = Signal(str)
 
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
@@ -91,7 +90,7 @@ class Autosave(QObject):
         self._has_complained = False
         self.job = Job(self)
         self.job.failed.connect(self._complain)
-        self.job.ended.connect(self._finish)
+        self.job.ended.connect(self._remove_if_saved)
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._write)
         document.history_changed.connect(self._follow)
@@ -120,8 +119,7 @@ class Autosave(QObject):
     def _follow(self) -> None:
         if self._document.is_modified:
             self._schedule()
-        elif not self.job.is_running:
-            self._copy.remove()
+        self._remove_if_saved()
 
     def _write(self) -> None:
         if self.job.is_running:
@@ -130,10 +128,9 @@ class Autosave(QObject):
             copy, project, original = self._copy, self._document.project, self._document.file
             self.job.start(lambda report, should_stop: copy.write(project, original))
 
-    def _finish(self) -> None:
-        if not self._document.is_modified:
+    def _remove_if_saved(self) -> None:
+        if not (self._document.is_modified or self.job.is_running):
             self._copy.remove()
-        self.written.emit()
 
     def _complain(self, failure: BaseException) -> None:
         if not self._has_complained:

@@ -6,6 +6,7 @@ A `ProjectJob` works on a snapshot of the open project, and drops an answer that
 import logging
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QCoreApplication, QObject, Qt, QThread, Signal, Slot
@@ -61,14 +62,15 @@ class Job(QObject):
         """Whether an answer is still to come."""
         return self._worker is not None
 
-    def start(self, work: Callable[..., Any], *arguments: Any) -> None:
+    def start(self, work: Callable[..., Any], *arguments: Any, pause: float = 0.0) -> None:
         """Run ``work(*arguments, report, should_stop)``, which must not touch the window.
 
-        A run that is under way is cancelled, and the new one begins once that has returned.
+        A run that is under way is cancelled, and the new one begins once that has returned. It
+        first waits for `pause` seconds, so that of starts in quick succession only the last works.
         """
         self.cancel()
         self.was_stopped = False
-        worker = self._worker = _JobThread(work, arguments, self._turn)
+        worker = self._worker = _JobThread(partial(work, *arguments), pause, self._turn)
         worker.reported.connect(self._take_report, Qt.ConnectionType.QueuedConnection)
         worker.finished.connect(self._finish, Qt.ConnectionType.QueuedConnection)
         worker.finished.connect(worker.deleteLater)
@@ -152,12 +154,12 @@ class ProjectJob(Job):
         """What the last run returned, or None if that is not for the present data."""
         return self._answer if self._answer is not None and self._is_current() else None
 
-    def start(self, work: Callable[..., Any], *arguments: Any) -> None:
+    def start(self, work: Callable[..., Any], *arguments: Any, pause: float = 0.0) -> None:
         """Take a snapshot, and run ``work(snapshot, *arguments, report, should_stop)``."""
         self._forget()
         self.snapshot = self.document.project
         self._snapshot_key = self._key(self.snapshot)
-        super().start(work, self.snapshot, *arguments)
+        super().start(work, self.snapshot, *arguments, pause=pause)
 
     def _is_current(self) -> bool:
         return self._key(self.document.project) == self._snapshot_key
@@ -187,7 +189,7 @@ def end_jobs(window: QObject) -> None:
         job.cancel()
     application = QCoreApplication.instance()
     for worker in application.findChildren(_JobThread) if application else ():
-        if worker.is_cancelled:
+        if worker.cancelled.is_set():
             worker.wait()
 
 
@@ -196,27 +198,28 @@ class _JobThread(QThread):
 
     reported = Signal()
 
-    def __init__(
-        self, work: Callable[..., Any], arguments: tuple[Any, ...], turn: threading.Lock
-    ) -> None:
+    def __init__(self, work: Callable[..., Any], pause: float, turn: threading.Lock) -> None:
         super().__init__(QCoreApplication.instance())
         self.setStackSize(STACK_BYTES)
-        self._work, self._arguments, self._turn = work, arguments, turn
-        self.should_stop = self.is_cancelled = self.has_new_report = False
+        self._work, self._pause, self._turn = work, pause, turn
+        self.cancelled = threading.Event()
+        self.should_stop = self.has_new_report = False
         self.latest_report: Any = None
         self.value: Any = None
         self.failure: BaseException | None = None
 
     @Slot()
     def cancel(self) -> None:
-        self.should_stop = self.is_cancelled = True
+        self.should_stop = True
+        self.cancelled.set()
 
     def run(self) -> None:
+        self.cancelled.wait(self._pause)
         with self._turn:
-            if self.is_cancelled:
+            if self.cancelled.is_set():
                 return
             try:
-                self.value = self._work(*self._arguments, self._report, lambda: self.should_stop)
+                self.value = self._work(self._report, lambda: self.should_stop)
             except BaseException as failure:
                 self.failure = failure
 

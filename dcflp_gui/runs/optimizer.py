@@ -134,7 +134,7 @@ class Optimizer(ProjectJob):
         self._answers = _Answers(self.snapshot, self.settings)
         self._previewed: Progress | None = None
         self._conflict: tuple[str, tuple[int, ...]] | None = None
-        self._cause = ""
+        self._cause, self._steps_before = "", 0
         self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self._preview_news)
         self.progressed.connect(self._preview_news)
@@ -165,7 +165,7 @@ class Optimizer(ProjectJob):
         self.notice = "" if project is document.project else kept_text(project)
         document.preview(project if goal is None else replace(project, goal=goal))
         self.settings, self._answers = settings, _Answers(document.project, settings)
-        self._previewed = None
+        self._previewed, self._steps_before = None, document.undo_stack.index()
         self._pause.stop()
         self._pause.setInterval(PREVIEW_MILLISECONDS + project.flows.size // CELLS_A_MILLISECOND)
         self.start(solve_project, settings)
@@ -197,6 +197,8 @@ class Optimizer(ProjectJob):
             lack = lack_of_room(project.problem(), result.conflict, project.naming)
             self._cause = f"The cause: {lack}." if lack else ""
         self.document.preview(project)
+        if outcome is Outcome.SET_ASIDE and self.document.undo_stack.index() > self._steps_before:
+            self.document.settle_before_move()
         self.document.settle()
         self.finished.emit(Ending(outcome, result, was_stopped, self.snapshot, answers.kept_as))
 

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QSize, Qt, Signal, SignalInstance
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
 
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.views.labels import plain_tip, sentence
 from dcflp_gui.views.theme import icon
 from dcflp_gui.views.widgets import row
@@ -118,7 +119,7 @@ WINDOW_COMMANDS = {
     "remove_floor": Command("Remove the hall's drawing", "trash-can-outline"),
     "remove_path": Command("Remove the drawn track", "trash-can-outline"),
     "remove_obstacles": Command("Remove all obstacles", "trash-can-outline"),
-    "draw_tool": _tool("Draw", "vector-polyline-plus", "Click the track's corners"),
+    "draw_tool": _tool("Draw the track", "vector-polyline-plus", "Click the track's corners"),
     "pick_tool": _tool("Pick", "vector-polyline", "Point at the track in the hall's drawing"),
     "pair_tool": _tool("Pair", "link-variant", "Give a machine its outline"),
     "corners_tool": _tool("Corners", "vector-polyline-edit", "Move corners and the start"),
@@ -246,11 +247,11 @@ class Actions(QObject):
         self._actions = {name: _action(command, window) for name, command in COMMANDS.items()}
         self._reasons: dict[str, dict[Obstacle, str]] = {name: {} for name in COMMANDS}
         for name, action in self._actions.items():
-            self._describe(name)
             if name in WINDOW_COMMANDS:
                 window.addAction(action)
             else:
                 action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.reword()
         self.paint_icons()
 
     def __getitem__(self, name: str) -> QAction:
@@ -333,18 +334,24 @@ class Actions(QObject):
             if command.icon:
                 self[name].setIcon(icon(command.icon))
 
+    def reword(self) -> None:
+        """Give the commands their texts, in the terms of the open project."""
+        for name, command in COMMANDS.items():
+            self[name].setText(in_terms(command.text))
+            self[name].setIconText(in_terms(command.caption or command.text.replace("&", "")))
+            self._describe(name)
+
     def _describe(self, name: str) -> None:
         action, command, reason = self[name], COMMANDS[name], self.reason(name)
         title = command.text.replace("&", "").rstrip("…")
         keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         tip = f"{command.tip or title} ({keys})" if keys else command.tip or title
         action.setEnabled(not reason)
-        action.setToolTip(plain_tip(f"{title}\n{reason}") if reason else tip)
+        action.setToolTip(plain_tip(in_terms(f"{title}\n{reason}")) if reason else in_terms(tip))
 
 
 def _action(command: Command, window: QWidget) -> QAction:
-    action = QAction(command.text, window, shortcutVisibleInContextMenu=True)
-    action.setIconText(command.caption or command.text.replace("&", ""))
+    action = QAction(window, shortcutVisibleInContextMenu=True)
     sequences: dict[str, QKeySequence] = {}
     for key in command.keys:
         for sequence in (

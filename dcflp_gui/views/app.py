@@ -1,24 +1,23 @@
-"""Starting the application.
-
-Collecting garbage on the GUI thread only, in the window and in its tests.
-Python's collector runs on whichever thread happens to allocate. On a solver's thread it would
-delete widgets, which crashes Qt.
-"""
+"""Starting the application, collecting its garbage, and what follows an unexpected error."""
 
 import gc
+import logging
 import signal
 import sys
+import threading
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSettings, QTimer
+from PySide6.QtCore import QObject, QSettings, Qt, QTimer, Signal, Slot
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
 from dcflp_gui.editing.numbers import follow_locale
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.resource_files import resource_path
+from dcflp_gui.runs.autosave import Autosave
+from dcflp_gui.system import failures
 from dcflp_gui.version import __version__
-from dcflp_gui.views.failures import FailureBox
+from dcflp_gui.views.dialogs.questions import message_box
 from dcflp_gui.views.window import MainWindow
 
 COLLECT_MILLISECONDS = 500
@@ -27,7 +26,11 @@ TICKS_A_FULL_COLLECTION = 60
 
 
 def collect_garbage_on_this_thread(owner: QObject) -> None:
-    """Turn Python's own collector off, and collect from the event loop while `owner` lives."""
+    """Turn Python's own collector off, and collect from the event loop while `owner` lives.
+
+    Python's runs on whichever thread happens to allocate. On a solver's thread it would delete
+    widgets, which crashes Qt.
+    """
     ticks = 0
 
     def collect() -> None:
@@ -41,6 +44,43 @@ def collect_garbage_on_this_thread(owner: QObject) -> None:
     timer = QTimer(owner, interval=COLLECT_MILLISECONDS)
     timer.timeout.connect(collect)
     timer.start()
+
+
+class FailureBox(QObject):
+    """Autosaves, logs and tells of an exception that nothing catches, or a job does not expect."""
+
+    _failed = Signal(object)
+
+    def __init__(self, window: QWidget, autosave: Autosave) -> None:
+        super().__init__(window)
+        self._autosave = autosave
+        self.box = message_box(window, QMessageBox.Icon.Critical, "Unexpected error", "")
+        # An error in painting comes back as soon as the box closes, and must not lock Save out.
+        self.box.setModal(False)
+        # The error may come from another thread, or from the middle of an edit.
+        self._failed.connect(self._report, Qt.ConnectionType.QueuedConnection)
+        sys.excepthook = lambda kind, failure, trace: self._failed.emit(failure)
+        threading.excepthook = lambda thrown: self._failed.emit(thrown.exc_value)
+        logging.getLogger("dcflp_gui.runs.job").addFilter(self._take_logged)
+
+    def _take_logged(self, record: logging.LogRecord) -> bool:
+        if record.exc_info:
+            self._failed.emit(record.exc_info[1])
+        return not record.exc_info
+
+    @Slot(object)
+    def _report(self, failure: BaseException) -> None:
+        if self.box.isVisible():
+            failures.record(failure)
+            return
+        try:
+            self._autosave.write_now()
+            work = "Your work is safe: if DCFLP should end, its next start offers what is unsaved."
+        except Exception as error:
+            failures.record(error)
+            work = "Your work could not be autosaved. Save it now, under another name."
+        self.box.setText(f"Something went wrong.\n\n{failures.record(failure)}\n\n{work}")
+        self.box.show()
 
 
 def run_window(path: Path | None, options: ImportOptions) -> int:

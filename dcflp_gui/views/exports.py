@@ -16,7 +16,7 @@ from dcflp_gui.runs.job import Report, ShouldStop
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.questions import ask_file_to_write, show_failure
 from dcflp_gui.views.messages import MessageStrip
-from dcflp_gui.views.progress_dialog import wait_for
+from dcflp_gui.views.progress import wait_for
 from dcflp_gui.views.project_files import proposed_stem
 
 COMPILING = "Compiling a solver. This happens only once."
@@ -63,7 +63,7 @@ class Exporting(QObject):
         preview.exec()
         shown, ending, options = preview.project, preview.ending, preview.options
         preview.deleteLater()
-        commands.change_report(self._document, shown.report)
+        commands.change_project(self._document, "Change the report", report=shown.report)
         if ending:
             self.export(ending, previewed=(shown, options))
 

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.views.theme import icon, restyle
 
 # Signs are icons, since not every font has them as letters.
@@ -14,7 +15,10 @@ SIGN_GAP = 4
 
 
 class Label(QLabel):
-    """Plain text. `tone` is faint, gain, warning or empty; `scale` is relative to ordinary type."""
+    """Plain text. `tone` is faint, gain, warning or empty; `scale` is relative to ordinary type.
+
+    It is shown in the terms of the open project, unless it is `verbatim`.
+    """
 
     def __init__(
         self,
@@ -24,8 +28,11 @@ class Label(QLabel):
         scale: float = 1.0,
         bold: bool = False,
         wraps: bool = True,
+        verbatim: bool = False,
     ) -> None:
-        super().__init__(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wraps)
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=wraps)
+        self._is_verbatim = verbatim
+        self.setText(text)
         self.setProperty("tone", tone)
         self.sign = ""
         font = self.font()
@@ -37,6 +44,10 @@ class Label(QLabel):
             policy = self.sizePolicy()
             policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
             self.setSizePolicy(policy)
+
+    def setText(self, text: str) -> None:
+        self.wording = text
+        super().setText(text if self._is_verbatim else in_terms(text))
 
     def say(self, text: str, tone: str | None = None, sign: str = "") -> None:
         """Show this text behind this sign, or take no room if there is none."""

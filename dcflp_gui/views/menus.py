@@ -7,6 +7,7 @@ from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QLineEdit, QMenu, QMenuBar, QWidget
 
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.reports.formats import Paper
 from dcflp_gui.views.actions import Actions, unless
 from dcflp_gui.views.exports import choose_paper, chosen_paper
@@ -108,6 +109,7 @@ class EditingActions(QObject):
 
     def _name_steps(self) -> None:
         for verb, step in (("Undo", self._document.undo_text), ("Redo", self._document.redo_text)):
+            step = in_terms(step)
             short = step if len(step) <= LONGEST_STEP_NAME else f"{step[:LONGEST_STEP_NAME]}…"
             action = self._actions[verb.lower()]
             action.setText(f"&{verb}: {plain_entry(short)}" if step else f"&{verb}")

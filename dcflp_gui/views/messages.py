@@ -9,6 +9,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFrame, QToolButton
 
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.project.notices import SYMMETRIC_FLOWS, notices, sharing_notice
 from dcflp_gui.views.actions import Actions
@@ -26,7 +27,7 @@ class MessageStrip(QFrame):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.setObjectName("strip")
-        self.label = Label()
+        self.label = Label(verbatim=True)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._take_offer: Callable[[], object] = self.clear
         self.offer = button("", lambda: self._take_offer())
@@ -46,6 +47,7 @@ class MessageStrip(QFrame):
     def tell(self, text: str, tone: str = "", file: Path | None = None) -> None:
         """Show a message. With a `file`, it has a button that opens the file."""
         self.offer.hide()
+        text = in_terms(text) if file is None else text
         is_long = len(text) > LONGEST_MESSAGE
         self.label.say(
             f"{text[:LONGEST_MESSAGE]}…" if is_long else text,

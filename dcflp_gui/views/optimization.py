@@ -1,29 +1,36 @@
-"""The Optimize button with its settings, and what the user is told when a run ends.
+"""Optimize with its settings and certificates, and what the user is told when a run ends.
 
 `runs/optimizer.py` has the run itself.
 """
 
+from collections.abc import Callable
+from concurrent.futures import CancelledError
 from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_commands import restore_layout
+from dcflp_gui.files.certificate_file import relevance, write_certificate
 from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.goals import least_limits, unmet_limit_text
 from dcflp_gui.project.optimization import RunSettings, unable_methods
 from dcflp_gui.project.summary import Summary
 from dcflp_gui.project.wording import NO_FIT, names_text
-from dcflp_gui.runs.job import failure_message
+from dcflp_gui.runs.job import Report, ShouldStop, failure_message
 from dcflp_gui.runs.optimizer import Ending, Optimizer, Outcome
 from dcflp_gui.views.actions import Actions
-from dcflp_gui.views.certificates import Certifying
+from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.dialogs.advanced import MethodDialog
 from dcflp_gui.views.labels import sentence
 from dcflp_gui.views.messages import MessageStrip
+from dcflp_gui.views.progress import wait_for
+from dcflp_gui.views.project_files import proposed_stem
 from dcflp_gui.views.widgets import button, captioned, row
-from solvers import METHODS, InputError, Status
+from solvers import METHODS, InputError, Status, verify
+from solvers.certificates.certify import check_certifiable
 
 LONGEST_RUN_SECONDS = 7 * 24 * 3600
 
@@ -44,6 +51,7 @@ class OptimizeControls(QObject):
         super().__init__(window)
         self._window, self._document, self._optimizer = window, document, optimizer
         self._messages, self._chosen = messages, RunSettings()
+        self._certificate_path = Path()
         self.time_limit = QSpinBox(minimum=1, maximum=LONGEST_RUN_SECONDS, suffix=" s")
         self.time_limit.setValue(round(self._chosen.time_limit))
         self.time_limit.setToolTip("A run ends sooner if it proves its layout optimal")
@@ -54,11 +62,12 @@ class OptimizeControls(QObject):
         optimize.setObjectName("optimize")
         self.controls = row(optimize, actions.bar("stop", "goal"), limit, self.method)
         actions.bind(optimize=self._start, remedy=self._start_within_peak, method=self._ask_method)
+        actions.bind(certify=self._start_certified, verify=self._verify)
         optimizer.finished.connect(self._tell_ending)
+        optimizer.finished.connect(self._write_certificate)
         optimizer.failed.connect(self._tell_failure)
         # The message strip clears itself at each edit. It was connected first, so this stays.
         document.edited.connect(self._tell_if_outdated)
-        Certifying(window, document, optimizer, actions, messages, self.settings)
 
     def settings(self) -> RunSettings:
         """What the time limit and the dialog of the method ask of a run."""
@@ -93,6 +102,52 @@ class OptimizeControls(QObject):
         project = self._document.project
         if project.baseline_evaluation is not None:
             self._start(replace(project.goal, max_peak=project.baseline_evaluation.peak))
+
+    def _start_certified(self) -> None:
+        settings = replace(self.settings(), certify=True)
+        check_certifiable(self._document.project.problem(), settings.method)
+        stem, kinds = Path(f"{proposed_stem(self._document)}.json"), {".gz": "Certificate"}
+        path = questions.ask_file_to_write(self._window, "Certificate", stem, kinds)
+        if path is not None:
+            self._certificate_path = path
+            self._messages.clear()
+            self._optimizer.optimize(settings)
+
+    def _write_certificate(self, ending: Ending) -> None:
+        """A certificate is written when the run that made it has ended."""
+        certificate, path = ending.result.certificate, self._certificate_path
+        if certificate is None:
+            return
+        try:
+            text = wait_for(
+                self._window,
+                f"Writing {path.name}…",
+                lambda *job: write_certificate(certificate, path, _watching(*job)),
+            )
+        except InputError as failure:
+            questions.show_failure(self._window, "The certificate was not written", failure)
+            return
+        aside = f" The run's layout is kept as “{ending.kept_as}”." if ending.kept_as else ""
+        self._messages.tell((text or "The certificate was not written.") + aside)
+
+    def _verify(self) -> None:
+        filters = "Certificates (*.gz *.json);;All files (*)"
+        path = questions.ask_file_to_read(self._window, "Verify a certificate", filters)
+        if path is None:
+            return
+        verdict = wait_for(
+            self._window,
+            f"Checking {path.name}…",
+            lambda *job: verify(path, progress=_watching(*job)),
+        )
+        if verdict is None:
+            return
+        if verdict.is_refused:
+            self._messages.warn(f"{path.name}: {verdict.text}")
+            return
+        found = relevance(verdict, self._document.project)
+        is_proven = verdict.is_optimal and found.is_current_layout
+        self._messages.tell(f"{path.name}: {found.text}", "" if is_proven else "warning")
 
     def _ask_method(self) -> None:
         dialog = MethodDialog(self._window, self._document.project, self.settings())
@@ -163,3 +218,12 @@ class OptimizeControls(QObject):
         way_out = " Without any one of them, the others can be met."
         minimal = ending.result.conflict_is_minimal
         return f"No layout obeys these rules together: {listed}.{cause}{way_out if minimal else ''}"
+
+
+def _watching(report: Report, should_stop: ShouldStop) -> Callable[[float], None]:
+    def watch(share: float) -> None:
+        if should_stop():
+            raise CancelledError
+        report(share)
+
+    return watch

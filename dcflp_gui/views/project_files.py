@@ -32,7 +32,7 @@ from dcflp_gui.views.dialogs.advanced import GeneratorDialog
 from dcflp_gui.views.dialogs.questions import Answer, answer_to, message_box, show_failure
 from dcflp_gui.views.labels import sentence
 from dcflp_gui.views.messages import MessageStrip
-from dcflp_gui.views.progress_dialog import wait_for
+from dcflp_gui.views.progress import wait_for
 
 MOST_RECENT_FILES = 10
 NO_OPTIONS = ImportOptions()
@@ -160,7 +160,7 @@ class ProjectFiles(QObject):
 
     def refresh_data(self) -> None:
         """Read the files that the data came from again, as one undo step."""
-        from dcflp_gui.views.importing import refresh_plant
+        from dcflp_gui.views.importing.dialog import refresh_plant
 
         basis = self._document.project
         if project := refresh_plant(self._window, basis):
@@ -219,7 +219,7 @@ class ProjectFiles(QObject):
     def _preview(
         self, path: Path | None, options: ImportOptions, current: Project | None
     ) -> Project | None:
-        from dcflp_gui.views.importing import import_plant
+        from dcflp_gui.views.importing.dialog import import_plant
 
         return import_plant(self._window, path, options, current)
 

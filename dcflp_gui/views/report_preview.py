@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QImage, QPixmap
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage, QPixmap, QShowEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -31,7 +31,7 @@ from dcflp_gui.views.widgets import column, holder, row
 # Each page's picture takes several megabytes.
 MOST_PAGES = 20
 # The preview follows once typing has paused for this long.
-PAUSE_MILLISECONDS = 350
+PAUSE_SECONDS = 0.35
 WIDTH, HEIGHT, FORM_WIDTH, COMMENT_HEIGHT = 1120, 900, 290, 84
 # In pixels: for the scroll bar and the margins beside a page.
 BESIDE_PAGE = 44
@@ -58,16 +58,12 @@ class ReportPreview(QDialog):
         self.pages, self.note = QScrollArea(widgetResizable=True), Label()
         self.pages.setAccessibleName("Pages of the report")
         self.job, self._is_partial = Job(self), False
-        self._pause = QTimer(self, singleShot=True, interval=PAUSE_MILLISECONDS)
         self._lay_out()
         self.author.textChanged.connect(self._follow_soon)
         self.comment.textChanged.connect(self._follow_soon)
-        self._pause.timeout.connect(self._follow)
         self.job.succeeded.connect(self._show_pages)
         self.job.failed.connect(self._show_failure)
-        self.finished.connect(self._pause.stop)
         self.finished.connect(self.job.cancel)
-        self._pause.start(0)
 
     @property
     def project(self) -> Project:
@@ -116,17 +112,21 @@ class ReportPreview(QDialog):
         self.ending = ending
         self.accept()
 
-    def _follow_soon(self) -> None:
-        self._pause.start(PAUSE_MILLISECONDS)
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._follow()
 
-    def _follow(self) -> None:
+    def _follow_soon(self) -> None:
+        self._follow(PAUSE_SECONDS)
+
+    def _follow(self, pause: float = 0.0) -> None:
         width = max(self.pages.width() - BESIDE_PAGE, FORM_WIDTH) * self.devicePixelRatioF()
         project = self.project
         # Some sections search for seconds, so the first page alone is shown meanwhile.
         self._is_partial = self.pages.widget() is None
         if self._is_partial:
             project = replace(project, report=replace(project.report, sections=()))
-        self.job.start(_painted, project, self.options, round(width))
+        self.job.start(_painted, project, self.options, round(width), pause=pause)
 
     def _show_pages(self, answer: tuple[list[QImage], int]) -> None:
         images, count = answer
@@ -140,7 +140,7 @@ class ReportPreview(QDialog):
         self.pages.setWidget(shown)
         self.pages.verticalScrollBar().setValue(scrolled)
         if self._is_partial:
-            self._pause.start(0)
+            self._follow()
         else:
             rest = f" These are the first {MOST_PAGES}." if count > MOST_PAGES else ""
             self.note.say(f"The PDF has {counted(count, 'page')}.{rest}", "")

@@ -71,7 +71,7 @@ class StartPage(QWidget):
         self.clear = button("&Clear the list", self._clear_recent)
         side = column(
             Label("DCFLP", scale=2.0, bold=True),
-            Label(PURPOSE, "faint"),
+            Label(PURPOSE, "faint", verbatim=True),
             button("&New project", actions["new"].trigger),
             button("&Import a spreadsheet…", lambda: self.begun.emit("import_file")),
             button("Open the hall's &drawing…", lambda: self.begun.emit("open_floor")),

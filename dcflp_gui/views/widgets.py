@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
+    QAbstractButton,
     QBoxLayout,
     QComboBox,
     QFormLayout,
@@ -28,6 +29,7 @@ from PySide6.QtWidgets import (
 )
 
 from dcflp_gui.editing.numbers import read_number, write_number
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.theme import colours
 from solvers import InputError
@@ -38,6 +40,8 @@ Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 
 SPACING = 6
 CHOICE_LETTERS = 6
+# The largest number that a spin box holds.
+LARGEST_SEED = 2**31 - 1
 
 
 def row(*parts: Part, margin: int = 0, spacing: int = SPACING) -> QHBoxLayout:
@@ -126,6 +130,24 @@ def reveal(page: QWidget) -> None:
     next(tables, page).setFocus()
 
 
+def reword(window: QWidget) -> None:
+    """Put the fixed texts of all widgets in this window into the terms of the open project."""
+    for widget in window.findChildren(QWidget):
+        names = ["toolTip", "accessibleName", "placeholderText"]
+        if isinstance(widget, Label):
+            widget.setText(widget.wording)
+        elif isinstance(widget, Choice):
+            widget.reword()
+        elif isinstance(widget, QLabel | QAbstractButton):
+            names.append("text")
+        for name in names:
+            shown = widget.property(name) or ""
+            wording = widget.property(f"{name} wording") or shown
+            if in_terms(wording) != shown:
+                widget.setProperty(f"{name} wording", wording)
+                widget.setProperty(name, in_terms(wording))
+
+
 class NumberField(QLineEdit):
     """`what` names the number in a refusal. Left alone, `value` keeps digits that do not show.
 
@@ -187,7 +209,12 @@ class Choice(QComboBox):
             self._options = options
             self.clear()
             for key, text in options.items():
-                self.addItem(text, key)
+                self.addItem(in_terms(text), key)
+
+    def reword(self) -> None:
+        """Put the options into the terms of the open project."""
+        for index, text in enumerate(self._options.values()):
+            self.setItemText(index, in_terms(text))
 
     def choose(self, key: object) -> None:
         """Show the option with this key, or none if there is no such option."""

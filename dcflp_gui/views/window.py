@@ -8,6 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.terms import has_vehicles, in_terms, use_terms
 from dcflp_gui.files.floor import ENDINGS
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.runs.job import Job, ProjectJob, end_jobs
@@ -40,7 +41,7 @@ from dcflp_gui.views.progress import connect_stop
 from dcflp_gui.views.project_files import ProjectFiles, document_name, dropped_file
 from dcflp_gui.views.start_page import StartPage
 from dcflp_gui.views.theme import Theme
-from dcflp_gui.views.widgets import column, divider, holder, reveal, row
+from dcflp_gui.views.widgets import column, divider, holder, reveal, reword, row
 from dcflp_gui.views.workspace import JobStep, Workspace
 from solvers.solve import precompile
 
@@ -60,8 +61,11 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.setAcceptDrops(True)
         self.theme = Theme(self)
-        actions = self.commands = Actions(self)
         document = self.document = Document(parent=self)
+        use_terms(document.project)
+        # Before any page hears of the change, and words its texts.
+        document.changed.connect(self._follow_terms)
+        actions = self.commands = Actions(self)
         optimizer = self.optimizer = Optimizer(document, self)
         messages = self.messages = MessageStrip(document)
         self.notices = NoticeStrip(document, actions)
@@ -137,7 +141,7 @@ class MainWindow(QMainWindow):
             "Uncertainty": self.uncertainty,
         }
         return [
-            JobStep("Plant", 0.3, {"Machines": self.machines, "Rules": self.rules}),
+            JobStep("Plant", 0.32, {"Machines": self.machines, "Rules": self.rules}),
             JobStep("Flows", 0.52, flows),
             JobStep("Track and floor", 0.3, track),
             JobStep("Decide", 0.47, decide),
@@ -196,11 +200,17 @@ class MainWindow(QMainWindow):
         document.history_changed.connect(self._show_title)
         self._follow()
 
+    def _follow_terms(self) -> None:
+        if use_terms(self.document.project):
+            self.commands.reword()
+            self.workspace.rename(self.machines, in_terms("Machines"))
+            reword(self)
+
     def _follow(self) -> None:
         project, workspace = self.document.project, self.workspace
         workspace.offer(self.plan, bool(project.demands))
-        workspace.offer(self.vehicles, bool(project.vehicles) or not project.settings.is_turret)
-        workspace.rename(self.machines, f"{project.settings.machine_noun.capitalize()}s")
+        workspace.offer(self.vehicles, has_vehicles(project))
+        self.commands["simulate"].setVisible(has_vehicles(project))
         if self.start_page.isVisible():
             reveal(self.drawing)
         self._show_title()

@@ -10,6 +10,8 @@ from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 from dcflp_gui.views.widgets import reveal
 
 NARROWEST_PANEL, RESULT_WIDTH = 260, 300
+# The panels' tables are laid out for a window this wide. In a narrower one, the drawing gives way.
+DESIGN_WIDTH = 1366
 
 
 class JobStep(NamedTuple):
@@ -69,7 +71,8 @@ class Workspace(QSplitter):
 
     def _share_width(self) -> None:
         panel = self._panels[self.tabs.currentIndex()]
-        share = QSettings().value(f"width/{panel.title}", panel.share, float)
+        usual = panel.share * max(DESIGN_WIDTH / self.width(), 1)
+        share = QSettings().value(f"width/{panel.title}", usual, float)
         left = round(self.width() * share) if isinstance(share, float) else NARROWEST_PANEL
         middle = self.width() - left - self._result_width - 2 * self.handleWidth()
         self.setSizes([left, max(middle, 1), self._result_width])

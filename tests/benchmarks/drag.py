@@ -36,7 +36,7 @@ def milliseconds(canvas, act, *arguments, **keywords):
     started = np.array([time.perf_counter(), time.process_time()])
     act(canvas, *arguments, **keywords)
     canvas.repaint()
-    if (gesture := canvas.controller.gesture) and gesture.is_working:
+    if (gesture := canvas.gesture) and gesture.is_working:
         gesture.work()
     return 1000 * (np.array([time.perf_counter(), time.process_time()]) - started)
 

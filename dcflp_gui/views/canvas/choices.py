@@ -116,14 +116,14 @@ class ProductChoice(_MenuButton):
         super().__init__("All products")
         self._document = document
         self._products: list[str] = []
-        self.setToolTip("Draw the flows of chosen products only")
+        self.setToolTip("Show the flows of chosen products only")
         self.search = QLineEdit(placeholderText="Find a product", clearButtonEnabled=True)
         self.search.setAccessibleName("Find a product")
         self.list = TickList("Products", PRODUCTS_SHOWN)
         entry = QWidgetAction(self)
         entry.setDefaultWidget(holder(column(self.search, self.list, margin=4)))
         self.menu().addAction(entry)
-        self.menu().addAction("Draw all flows", lambda: self._draw([]))
+        self.menu().addAction("Show all flows", lambda: self._draw([]))
         self.menu().aboutToShow.connect(self._fill)
         self.search.textChanged.connect(self._narrow)
         self.list.itemChanged.connect(lambda: self._draw(self.list.ticked()))

@@ -1,4 +1,4 @@
-"""The canvas's gestures: moving and swapping machines, editing one, adding a flow, panning."""
+"""The canvas's gestures: moving and swapping machines, editing one, and adding a flow."""
 
 import math
 import time
@@ -15,19 +15,19 @@ from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.arrows import arrows_between
 from dcflp_gui.drawing.frames import Frame
 from dcflp_gui.drawing.geometry import Spans, signs
-from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.terms import has_vehicles
 from dcflp_gui.project import dragging
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.dragging import move_type
 from dcflp_gui.project.dragging.move import Rating, difference, rating
-from dcflp_gui.project.project import Project
 from dcflp_gui.project.units import round_length
 from dcflp_gui.project.wording import names_text, number_text, percent_text
 from dcflp_gui.views.canvas import overlays, texts
+from dcflp_gui.views.canvas.base import Cursor, Gesture
 from dcflp_gui.views.canvas.hits import Hit, HitKind, hit_at, nearest_machine
 from dcflp_gui.views.canvas.overlays import Line
 from dcflp_gui.views.canvas.stage import Stage
@@ -50,25 +50,19 @@ LARGEST_SHARE = 0.95
 LENGTH_SNAP = 20.0
 
 
-class Gesture:
-    """Lasts from press to release. It changes the document only in `finish`, so it can be dropped.
+class SceneGesture(Gesture):
+    """A gesture on the machines of one track. `scene` is what to draw meanwhile.
 
-    `scene` is what to draw meanwhile. `start` is the scene in which it began: a run may put other
-    layouts on the stage, but not under the user's hand.
+    `start` is the scene in which it began: a run may put other layouts on the stage, but not under
+    the user's hand.
     """
 
-    hint = ""
-
     def __init__(self, stage: Stage, point: complex) -> None:
+        super().__init__(point)
         self.stage = stage
         self.start = self.scene = stage.scene
-        self.point = point
-
-    def drag_to(self, point: complex) -> None:
-        self.point = point
-
-    def finish(self) -> None:
-        """Make the gesture's one undo step, if it has one."""
+        self.project, self.palette = stage.plant.project, stage.plant.style.palette
+        self._figures: tuple[object, list[Line]] | None = None
 
     def reframe(self) -> None:
         """Follow the stage through a zoom, a pan or a resize."""
@@ -85,56 +79,39 @@ class Gesture:
         """What to say beside the pointer."""
         return []
 
-    @property
-    def is_working(self) -> bool:
-        """Whether `work` has more to do."""
-        return False
-
-    def work(self) -> None:
-        """Go on for a moment with what takes too long for one frame."""
-
-    def figure_lines(self, before: Rating, after: Rating) -> list[Line]:
+    def figure_lines(self) -> list[Line]:
         """The figures of `scene`, their change, and what is wrong with it."""
-        project, palette = self.scene.plant.project, self.scene.plant.style.palette
-        lines = change_lines(project, palette, before, after)
-        further = self._further_driving() if difference(after.travel, before.travel) < 0 else []
-        return [
-            *lines,
-            *((line, palette.warning) for line in (*further, *texts.fault_lines(self.scene))),
-        ]
+        if self._figures is None or self._figures[0] != self._shown():
+            project, before = self.scene.plant.project, self._rating_before
+            after = rating(project, self.scene.layout)
+            saves = difference(after.travel, before.travel) < 0
+            faults = [*(self._further_driving() if saves else []), *texts.fault_lines(self.scene)]
+            lines = texts.change_lines(project, self.palette, before, after)
+            self._figures = self._shown(), lines + [(each, self.palette.warning) for each in faults]
+        return self._figures[1]
+
+    def _shown(self) -> tuple[DrawnPlant, Layout]:
+        return self.scene.plant, self.scene.layout
 
     def _further_driving(self) -> list[str]:
-        driven = Change(self._driven_before, _driven(self.scene))
+        if not has_vehicles(self.project):
+            return []
+        after = self.scene.plant.project.evaluate(self.scene.layout).driven
+        driven = Change(self._driven_before, after)
         return [f"Vehicles drive {percent_text(driven.share)} further"] if driven.saved < 0 else []
 
     @cached_property
     def _driven_before(self) -> float:
-        return _driven(self.start)
+        return self.project.evaluate(self.start.layout).driven
+
+    @cached_property
+    def _rating_before(self) -> Rating:
+        return rating(self.project, self.start.layout)
 
 
-def change_lines(project: Project, palette: Palette, before: Rating, after: Rating) -> list[Line]:
-    """Each figure that counts, and below it its change."""
-    lines: list[Line] = []
-    for figure, words, change in texts.figures_shown(project, before, after):
-        ink = palette.gain if change < 0 else palette.warning if change else palette.faint_ink
-        lines += [(figure, palette.ink), (words, ink)]
-    return lines
-
-
-def _driven(scene: Scene) -> float:
-    return scene.plant.project.evaluate(scene.layout).driven
-
-
-class Pan(Gesture):
-    hint = "The wheel zooms · 0 fits the track into the view · Shift+drag selects with a box"
-
-    def drag_to(self, point: complex) -> None:
-        self.stage.pan(point - self.point)
-        self.point = point
-
-
-class BoxSelect(Gesture):
+class BoxSelect(SceneGesture):
     hint = "Release to select the machines whose centres are in the box · Esc cancels"
+    cursor = Cursor.CrossCursor
 
     def __init__(self, stage: Stage, point: complex) -> None:
         super().__init__(stage, point)
@@ -155,7 +132,7 @@ class BoxSelect(Gesture):
         self.stage.document.select([*self.stage.document.selection, *self._caught])
 
     def paint(self, painter: QPainter, shown: Scene) -> None:
-        ink = shown.plant.style.palette.selection
+        ink = self.palette.selection
         painter.setPen(strokes.pen(ink))
         painter.setBrush(strokes.colour(ink, 0.12))
         painter.drawRect(self._box())
@@ -175,18 +152,16 @@ def apply_swap(document: Document, layout: Layout, first: int, second: int) -> N
     commands.rearrange(document, layout, f"Swap {names_text(names)}")
 
 
-class MoveGesture(Gesture):
+class MoveGesture(SceneGesture):
     """The selection follows the pointer as a block, in the way that suits the placement."""
 
     hint = "Release to drop · The star marks the best place · Esc cancels"
+    is_draft = True
 
     def __init__(self, stage: Stage, point: complex, held: int) -> None:
         super().__init__(stage, point)
-        move = self._move = dragging.move_of(
-            self.start.plant.project, stage.document.selection, held
-        )
+        move = self._move = dragging.move_of(self.project, stage.document.selection, held)
         self._grip = self.start.position_at(point) - move.before.positions[held]
-        self._figures: tuple[Layout, list[overlays.Line]] | None = None
         self._best: tuple[dragging.Drop, Rating] | None = None
         self._room: tuple[Frame, QPainterPath] | None = None
         self._drop = move.drop(move.home)
@@ -197,9 +172,11 @@ class MoveGesture(Gesture):
 
     @property
     def is_working(self) -> bool:
+        """Whether the best place is yet to be found."""
         return self._best is None
 
     def work(self) -> None:
+        """Go on for a moment with the search for the best place."""
         move, until = self._move, time.perf_counter() + SEARCH_SECONDS
         for _ in move.search:
             if time.perf_counter() > until:
@@ -222,7 +199,7 @@ class MoveGesture(Gesture):
         apply_move(self.stage.document, self._move, self._drop.layout)
 
     def paint(self, painter: QPainter, shown: Scene) -> None:
-        move, palette = self._move, shown.plant.style.palette
+        move, palette = self._move, self.palette
         if self._room is None or self._room[0] is not shown.frame:
             self._room = shown.frame, strokes.closed_path(self._room_outlines(shown))
         overlays.draw_room(painter, self._room[1], palette)
@@ -249,7 +226,7 @@ class MoveGesture(Gesture):
         assert best.slot is not None
         if isinstance(shown, FloorScene) and not reached:
             corners = move.project.footprints(best.layout)[move.block].corners()
-            stroke = strokes.pen(shown.plant.style.palette.gain, 2)
+            stroke = strokes.pen(self.palette.gain, 2)
             painter.strokePath(strokes.closed_path(shown.frame.view.pixels(corners)), stroke)
         share = move.shown_spot(best.slot, self._drop.slot) / shown.length
         side = self._drawn_side(bool(move.inside[best.slot]))
@@ -260,12 +237,9 @@ class MoveGesture(Gesture):
         has_both_sides, held = self.start.frame.has_both_sides, self._move.held
         return float(signs(inside) if has_both_sides else self.start.spans.sides[held])
 
-    def note(self) -> list[overlays.Line]:
-        move, palette, layout = self._move, self.scene.plant.style.palette, self._drop.layout
-        if self._figures is None or self._figures[0] != layout:
-            rated = rating(move.project, layout)
-            self._figures = layout, self.figure_lines(move.rating_before, rated)
-        lines = list(self._figures[1])
+    def note(self) -> list[Line]:
+        move, palette, layout = self._move, self.palette, self._drop.layout
+        lines = list(self.figure_lines())
         if move.placement.has_positions:
             lines.append((texts.place_text(move.project, layout, move.held), palette.faint_ink))
         if self._best is None or not self._has_best_place():
@@ -296,6 +270,7 @@ class Carry(MoveGesture):
     """Moving machines with the keyboard, as a drag does with the mouse."""
 
     hint = "Arrows move · B goes to the best place · Enter drops · Esc cancels"
+    follows_mouse = False
 
     def __init__(self, stage: Stage, held: int) -> None:
         super().__init__(stage, stage.point_of(held), held)
@@ -325,50 +300,47 @@ class Carry(MoveGesture):
         self.stage.reveal(self.point)
 
 
-class Swap(Gesture):
+class Swap(SceneGesture):
     hint = "Release on another machine to swap the two · Esc cancels"
 
     def __init__(self, stage: Stage, point: complex, held: int) -> None:
         super().__init__(stage, point)
         self._held = self._other = held
-        self._before = self._after = rating(self.start.plant.project, self.start.layout)
 
     def drag_to(self, point: complex) -> None:
-        self.point, start, project = point, self.start, self.start.plant.project
+        self.point, start, project = point, self.start, self.project
         other = nearest_machine(start, point)
         if other != self._other:
             self._other, layout = other, start.layout
             if other != self._held:
                 layout = dragging.move_type(project).swapped(project, self._held, other)
-            self._after = rating(project, layout)
             self.scene = Scene.of(start.plant, start.frame, layout, (self._held, other))
 
     def finish(self) -> None:
         if self._other != self._held:
             apply_swap(self.stage.document, self.scene.layout, self._held, self._other)
 
-    def note(self) -> list[overlays.Line]:
-        plant = self.scene.plant
+    def note(self) -> list[Line]:
         if self._other == self._held:
-            return [("Swap with…", plant.style.palette.faint_ink)]
-        title = f"Swap with {plant.project.machines[self._other].name}", plant.style.palette.ink
-        return [title, *self.figure_lines(self._before, self._after)]
+            return [("Swap with…", self.palette.faint_ink)]
+        title = f"Swap with {self.project.machines[self._other].name}", self.palette.ink
+        return [title, *self.figure_lines()]
 
 
-class Resize(Gesture):
+class Resize(SceneGesture):
     """One edge follows the pointer and the other stays, while the rest of a packed track rescales.
 
     On a station it is the centre that stays.
     """
 
     hint = "Release to keep this length · Esc cancels · L lets you type a length"
+    cursor, is_draft = Cursor.SizeAllCursor, True
 
     def __init__(self, stage: Stage, point: complex, edge: Hit) -> None:
         super().__init__(stage, point)
-        project, self._machine = self.start.plant.project, edge.machine
+        project, self._machine = self.project, edge.machine
         self._side = 1 if edge.part is HitKind.END_EDGE else -1
         self._first_length = self._length = project.machines[edge.machine].length
-        self._before = self._after = rating(project, self.start.layout)
         self._slides = move_type(project).is_stepless
         self._shortest = 2 * float(np.abs(project.feeds[:, edge.machine]).max())
         self._dragged = 0.0
@@ -389,16 +361,15 @@ class Resize(Gesture):
             document, layout = self.stage.document, self.scene.layout
             commands.resize_machine(document, self._machine, self._length, layout)
 
-    def note(self) -> list[overlays.Line]:
-        plant = self.start.plant
-        length = number_text(self._length, plant.project.settings.length_unit)
-        title = f"{plant.project.machines[self._machine].name}: {length}", plant.style.palette.ink
-        limit = "Any shorter, and a feed point would lie outside it", plant.style.palette.warning
+    def note(self) -> list[Line]:
+        length = number_text(self._length, self.project.settings.length_unit)
+        title = f"{self.project.machines[self._machine].name}: {length}", self.palette.ink
+        limit = "Any shorter, and a feed point would lie outside it", self.palette.warning
         limits = [limit] if self._is_held_back else []
-        return [title, *limits, *self.figure_lines(self._before, self._after)]
+        return [title, *limits, *self.figure_lines()]
 
     def _length_wanted(self) -> float:
-        first, placement = self._first_length, self.start.plant.project.placement
+        first, placement = self._first_length, self.project.placement
         lap = self.start.length
         if placement.has_positions or first / lap >= LARGEST_SHARE:
             both_edges = placement.has_positions and not self._slides
@@ -413,16 +384,15 @@ class Resize(Gesture):
 
     def _show(self) -> None:
         start, machine = self.start, self._machine
-        machines = list(start.plant.project.machines)
+        machines = list(self.project.machines)
         machines[machine] = replace(machines[machine], length=self._length)
-        project = replace(start.plant.project, machines=tuple(machines))
+        project = replace(self.project, machines=tuple(machines))
         positions = start.layout.positions.copy()
         positions[machine] += self._slides * self._side * (self._length - self._first_length) / 2
         order = start.layout.machines
         layout = project.placement.layout(order, positions[order], start.layout.inside[order])
         plant = DrawnPlant(project, start.plant.style, start.plant)
         self.scene = Scene.of(plant, start.frame, layout, start.selected)
-        self._after = rating(project, layout)
         if start.track.closed and not project.placement.has_positions:
             spans = self.scene.spans
             before, after = (
@@ -434,25 +404,23 @@ class Resize(Gesture):
             self.scene = replace(self.scene, spans=turned)
 
 
-class MoveFeedPoint(Gesture):
+class MoveFeedPoint(SceneGesture):
     """An infeed or an outfeed follows the pointer along its machine, as far as either end."""
 
     hint = "Release to leave the feed point here · Esc cancels"
+    cursor, is_draft = Cursor.SizeAllCursor, True
 
     def __init__(self, stage: Stage, point: complex, feed: Hit) -> None:
         super().__init__(stage, point)
         self._machine, self._row, self._grip = feed.machine, feed.target, point
-        self._before = self._after = rating(self.start.plant.project, self.start.layout)
 
     def drag_to(self, point: complex) -> None:
-        self.point, start, project = point, self.start, self.start.plant.project
+        self.point, start, project = point, self.start, self.project
         machines, machine = list(project.machines), self._machine
         shares = [start.track.locate(each)[0] for each in (self._grip, point)]
         way = float(start.track.shorter(shares[1] - shares[0])) * start.length
-        step, half = (
-            round_length(2 * start.length / start.track.length),
-            machines[machine].length / 2,
-        )
+        step = round_length(2 * start.length / start.track.length)
+        half = machines[machine].length / 2
         offset = without_noise(round((project.feeds[self._row, machine] + way) / step) * step)
         offset = min(max(offset, -half), half) * (-1 if project.track.is_reversed else 1)
         field: dict[str, Any] = {texts.FEED_NAMES[self._row]: offset + 0.0}
@@ -460,26 +428,26 @@ class MoveFeedPoint(Gesture):
         if machines[machine] != self.scene.plant.project.machines[machine]:
             project = replace(project, machines=tuple(machines))
             self.scene = replace(start, plant=DrawnPlant(project, start.plant.style, start.plant))
-            self._after = rating(project, start.layout)
 
     def finish(self) -> None:
-        name, machine = (
-            texts.FEED_NAMES[self._row],
-            self.scene.plant.project.machines[self._machine],
-        )
+        name = texts.FEED_NAMES[self._row]
+        machine = self.scene.plant.project.machines[self._machine]
         change = {self._machine: {name: getattr(machine, name)}}
         commands.change_machines(self.stage.document, change, f"Move the {name} of {machine.name}")
 
-    def note(self) -> list[overlays.Line]:
-        plant = self.scene.plant
-        title = texts.feed_text(plant.project, self._machine, self._row), plant.style.palette.ink
-        return [title, *self.figure_lines(self._before, self._after)]
+    def note(self) -> list[Line]:
+        title = (
+            texts.feed_text(self.scene.plant.project, self._machine, self._row),
+            self.palette.ink,
+        )
+        return [title, *self.figure_lines()]
 
 
-class Connect(Gesture):
+class Connect(SceneGesture):
     """An arrow follows the pointer. Released on another machine, it asks for the flow."""
 
     hint = "Release on the machine that the flow goes to · Esc cancels"
+    cursor = Cursor.CrossCursor
 
     def __init__(
         self, stage: Stage, point: complex, source: int, ask: Callable[[int, int], None]
@@ -503,7 +471,7 @@ class Connect(Gesture):
             self._ask(self._source, self._target)
 
     def paint(self, painter: QPainter, shown: Scene) -> None:
-        ink, normals = shown.plant.style.palette.outgoing, shown.track.normals(shown.spans.centres)
+        ink, normals = self.palette.outgoing, shown.track.normals(shown.spans.centres)
         start, tip = shown.lane_point(self._source), self.point
         leaving = -complex(normals[self._source])
         arriving = (start - tip) / (abs(start - tip) or 1.0)
@@ -515,7 +483,7 @@ class Connect(Gesture):
         arrow = arrows_between(*(np.array([part]) for part in parts))
         strokes.draw_arrow(painter, arrow.curves[0].tolist(), arrow.heads[0], strokes.pen(ink, 4))
 
-    def note(self) -> list[overlays.Line]:
-        names, palette = self.start.plant.project.names, self.start.plant.style.palette
+    def note(self) -> list[Line]:
+        names = self.project.names
         target = "…" if self._target is None else names[self._target]
-        return [(f"Flow from {names[self._source]} to {target}", palette.ink)]
+        return [(f"Flow from {names[self._source]} to {target}", self.palette.ink)]

@@ -35,6 +35,8 @@ class HitKind(Enum):
     OBSTACLE = auto()
     FEED = auto()
     SHORTCUT = auto()
+    # Any pixel, while a tool of the floor is in hand.
+    TOOL = auto()
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.scene import FloorScene, Scene
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.views.canvas.hits import Hit, HitKind
 from solvers import Shortcut
 
@@ -126,55 +127,19 @@ def draw_note(
     scene: Scene | None = None,
 ) -> None:
     """Beside the pixel `at` and clear of the `scene`'s loop, or else in the top left corner."""
+    if not lines:
+        return
     if at is None and scene is None:  # A refusal is to be read to its end.
         lines = [
             (part, ink) for text, ink in lines for part in textwrap.wrap(text, WRAPPED_LETTERS)
         ]
-    lines, box = _note_box(area, lines)
-    if at is not None and (scene is None or isinstance(scene, FloorScene)):
-        gap, width = POINTER_GAP if scene is None else 3 * POINTER_GAP, box.width()
-        left, top = at.real + gap, at.imag + gap
-        box.moveLeft(left if left + width < area.right() else max(left - 2 * gap - width, 2))
-        box.moveTop(top if top + box.height() < area.bottom() else top - 2 * gap - box.height())
-    elif at is not None and scene is not None:
-        track = scene.track
-        rim = ((track.box[1] - track.centre).real + scene.frame.depth) * track.closed
-        gap = POINTER_GAP + min(max(rim - abs(at.real - track.centre.real), 0), FURTHEST_NOTE)
-        left = at.real + gap if at.real >= track.centre.real else at.real - gap - box.width()
-        top = (
-            at.imag + POINTER_GAP
-            if at.imag < area.center().y() or not track.closed
-            else at.imag - POINTER_GAP - box.height()
-        )
-        top += 0 if track.closed else scene.frame.name_offset
-        box.moveTo(left, top)
-    _paint_note(painter, area, box, lines, palette)
-
-
-def draw_note_at(
-    painter: QPainter, area: QRectF, palette: Palette, at: complex, lines: Sequence[Line]
-) -> None:
-    """Beside the pixel `at`, towards the middle of `area`."""
-    lines, box = _note_box(area, lines)
-    gap, middle = 2 * POINTER_GAP, area.center()
-    left = at.real + gap if at.real < middle.x() else at.real - gap - box.width()
-    box.moveTo(left, at.imag + gap if at.imag < middle.y() else at.imag - gap - box.height())
-    _paint_note(painter, area, box, lines, palette)
-
-
-def _note_box(area: QRectF, lines: Sequence[Line]) -> tuple[list[Line], QRectF]:
-    """The lines, cut to fit, and their box in the top left corner."""
-    metrics = QFontMetricsF(strokes.font(NOTE_PIXELS))
-    widest = min(WIDEST_NOTE, area.width() - 4 * PADDING)
-    cut = [(strokes.shortened(text, metrics, widest), ink) for text, ink in lines]
-    width = max(metrics.horizontalAdvance(text) for text, _ in cut) + 2 * PADDING
-    return cut, QRectF(PADDING, PADDING, width, len(lines) * metrics.height() + PADDING)
-
-
-def _paint_note(
-    painter: QPainter, area: QRectF, box: QRectF, lines: Sequence[Line], palette: Palette
-) -> None:
     metrics = QFontMetricsF(face := strokes.font(NOTE_PIXELS))
+    widest = min(WIDEST_NOTE, area.width() - 4 * PADDING)
+    lines = [(strokes.shortened(in_terms(text), metrics, widest), ink) for text, ink in lines]
+    width = max(metrics.horizontalAdvance(text) for text, _ in lines) + 2 * PADDING
+    box = QRectF(PADDING, PADDING, width, len(lines) * metrics.height() + PADDING)
+    if at is not None:
+        box.moveTo(*_corner_beside(at, box, area, scene))
     box.moveLeft(max(min(box.left(), area.right() - box.width() - 2), 2))
     box.moveTop(max(min(box.top(), area.bottom() - box.height() - 2), 2))
     painter.setPen(strokes.pen(palette.faint_ink, 1, 0.6))
@@ -185,6 +150,24 @@ def _paint_note(
         painter.setPen(strokes.colour(ink))
         baseline = box.top() + PADDING / 2 + row * metrics.height() + metrics.ascent()
         painter.drawText(QPointF(box.left() + PADDING, baseline), text)
+
+
+def _corner_beside(
+    at: complex, box: QRectF, area: QRectF, scene: Scene | None
+) -> tuple[float, float]:
+    """The left and the top of a note's box that stands beside the pixel `at`."""
+    x, y, width, height = at.real, at.imag, box.width(), box.height()
+    if scene is None or isinstance(scene, FloorScene):
+        gap = POINTER_GAP if scene is None else 3 * POINTER_GAP
+        left = x + gap if x + gap + width < area.right() else x - gap - width
+        return left, y + gap if y + gap + height < area.bottom() else y - gap - height
+    track = scene.track
+    rim = ((track.box[1] - track.centre).real + scene.frame.depth) * track.closed
+    gap = POINTER_GAP + min(max(rim - abs(x - track.centre.real), 0), FURTHEST_NOTE)
+    left = x + gap if x >= track.centre.real else x - gap - width
+    if not track.closed:
+        return left, y + POINTER_GAP + scene.frame.name_offset
+    return left, y + POINTER_GAP if y < area.center().y() else y - POINTER_GAP - height
 
 
 def draw_empty_state(painter: QPainter, area: QRectF, palette: Palette) -> None:
@@ -201,4 +184,4 @@ def draw_empty_state(painter: QPainter, area: QRectF, palette: Palette) -> None:
     ):
         painter.setFont(strokes.font(pixels))
         painter.setPen(strokes.colour(ink))
-        painter.drawText(area.translated(0, drop), Qt.AlignmentFlag.AlignCenter, text)
+        painter.drawText(area.translated(0, drop), Qt.AlignmentFlag.AlignCenter, in_terms(text))

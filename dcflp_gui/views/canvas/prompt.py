@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QObject, QPoint, Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
@@ -26,7 +26,7 @@ class Prompt(QFrame):
         self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
         self._canvas = canvas
         self._accept: Callable[[str], None] | None = None
-        self._near = QPoint()
+        self._near = 0j
         self.question = Label()
         self.field = QLineEdit()
         self.refusal = Label(tone="warning")
@@ -34,11 +34,11 @@ class Prompt(QFrame):
         self.field.installEventFilter(self)
         self.hide()
 
-    def ask(self, question: str, text: str, near: QPoint, accept: Callable[[str], None]) -> None:
-        """`accept` takes the text, and raises InputError to refuse it."""
+    def ask(self, question: str, text: str, near: complex, accept: Callable[[str], None]) -> None:
+        """Ask beside the pixel `near`. `accept` takes the text, and may raise `InputError`."""
         self._accept, self._near = accept, near
         self.question.setText(question)
-        self.field.setAccessibleName(question)
+        self.field.setAccessibleName(self.question.text())
         self.field.setText(text)
         self.field.selectAll()
         self.refusal.hide()
@@ -85,5 +85,5 @@ class Prompt(QFrame):
     def _place(self) -> None:
         self.resize(WIDTH, self.heightForWidth(WIDTH))
         room = self._canvas.size() - self.size()
-        left, top = self._near.x() - WIDTH // 2, self._near.y() + 16
+        left, top = round(self._near.real) - WIDTH // 2, round(self._near.imag) + 16
         self.move(max(min(left, room.width()), 0), max(min(top, room.height()), 0))

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtGui import QKeySequence
 
+from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.scene import Scene
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.project import goals, track_words
 from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.dragging.move import Rating, difference
@@ -19,6 +21,7 @@ from dcflp_gui.project.wording import (
     travel_text,
 )
 from dcflp_gui.views.canvas.hits import Hit, HitKind, stretch_at
+from dcflp_gui.views.canvas.overlays import Line
 from solvers.model.cells import GATE
 from solvers.model.layout import Layout
 from solvers.model.placements import FreeTrack, Stations
@@ -57,14 +60,9 @@ _SELECTION_HINTS = (
 def hint(project: Project, hit: Hit, selected: int) -> str:
     text = _HINTS.get(hit.part) or _SELECTION_HINTS[min(selected, len(_SELECTION_HINTS) - 1)]
     text = text.replace("Drag to move", _DRAGS.get(project.track.placement, "Drag to move"))
-    text = text.replace("machine", project.settings.machine_noun)
     # On macOS, what Qt calls Ctrl is the Command key.
     control = QKeySequence("Ctrl+A").toString(QKeySequence.SequenceFormat.NativeText)[:-1]
     return text.replace("Ctrl+", control)
-
-
-def cost_text(project: Project, cost: float) -> str:
-    return f"Loaded travel {travel_text(max(cost, 0.0), project.settings.length_unit)}"
 
 
 def figures_shown(project: Project, before: Rating, after: Rating) -> list[tuple[str, str, float]]:
@@ -81,6 +79,15 @@ def figures_shown(project: Project, before: Rating, after: Rating) -> list[tuple
         )
         for each, old, new in shown
     ]
+
+
+def change_lines(project: Project, palette: Palette, before: Rating, after: Rating) -> list[Line]:
+    """Each figure that counts, and below it its change."""
+    lines: list[Line] = []
+    for figure, words, change in figures_shown(project, before, after):
+        ink = palette.gain if change < 0 else palette.warning if change else palette.faint_ink
+        lines += [(figure, palette.ink), (words, ink)]
+    return lines
 
 
 def _change_text(project: Project, measure: goals.Measure, before: float, after: float) -> str:
@@ -163,7 +170,7 @@ def tooltip(scene: Scene, hit: Hit, point: complex) -> str:
 
 def rich_lines(lines: Sequence[str]) -> str:
     """The lines as a tooltip: the first in bold, and nothing taken for markup."""
-    title, *rest = (html.escape(line) for line in lines if line)
+    title, *rest = (html.escape(in_terms(line)) for line in lines if line)
     return "<br>".join([f"<b>{title}</b>", *(line.replace("\n", "<br>") for line in rest)])
 
 
@@ -227,7 +234,7 @@ def flow_lines(project: Project, layout: Layout, source: int, target: int) -> li
     return [
         f"{project.machines[source].name} → {project.machines[target].name}",
         f"{number_text(flow, settings.flow_unit)} × {number_text(distance, settings.length_unit)}",
-        cost_text(project, flow * distance),
+        f"Loaded travel {travel_text(flow * distance, settings.length_unit)}",
     ]
 
 

@@ -3,30 +3,30 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, QPoint, QRectF, Qt
+from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import QLabel, QMenu, QSizePolicy, QStackedWidget, QWidget
+from PySide6.QtWidgets import QLabel, QSizePolicy, QStackedWidget, QWidget
 
 from dcflp_gui.drawing.cells.overview import draw_plant
 from dcflp_gui.drawing.palette import with_moves_marked
 from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.editing.track_document import MAIN, TrackDocument
 from dcflp_gui.project.project import Project
 from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.canvas.base import ZOOM_STEP, Canvas
 from dcflp_gui.views.canvas.choices import DemandChoice, LookChoice, ProductChoice
-from dcflp_gui.views.canvas.edits import ZOOM_STEP, command_for
+from dcflp_gui.views.canvas.edits import command_for
 from dcflp_gui.views.canvas.loop_canvas import LoopCanvas
-from dcflp_gui.views.canvas.overview import HINT, OverviewCanvas
+from dcflp_gui.views.canvas.overview import IN_THE_OVERVIEW, OverviewCanvas
 from dcflp_gui.views.canvas.player import Player
-from dcflp_gui.views.labels import Label, plain_entry
+from dcflp_gui.views.labels import Label
 from dcflp_gui.views.theme import colours
 from dcflp_gui.views.widgets import Choice, PictureView, button, column, holder, row
 
 SEPARATOR = " · "
 PREVIEW_HINT = "Adopt makes this the current layout"
-# The drawing's commands that ask nothing, and so work from the overview on the selection's cell.
-_IN_THE_OVERVIEW = ("forward", "back", "best", "swap", None, "pin", "unpin", "together", "separate")
 _ZOOMS = ("zoom_out", "zoom_in", "fit")
 
 
@@ -63,13 +63,13 @@ class DrawingView(QWidget):
         self._is_zoomed_in = False
         self.player = Player(document)
         self.canvas = LoopCanvas(self.track, actions, self.player)
-        self.overview = OverviewCanvas(document, lambda: self.canvas.stage.plant.style)
+        self.overview = OverviewCanvas(document, actions, lambda: self.canvas.stage.plant.style)
         self.picture, self.hint_line = PictureView("Preview", 0), HintLine()
         self.looks, self.products = LookChoice(self.canvas.stage), ProductChoice(document)
         self.demand, self.tracks = DemandChoice(document), Choice("Track shown")
         self._title, self._stack = Label(bold=True), QStackedWidget()
         self._remark = Label(tone="faint")
-        self._editor: QWidget = self.canvas
+        self._editor: Canvas = self.canvas
         back = button("‹ Whole plant", self.zoom_out, "Zoom out to all cells (Esc)")
         self._zoom_bar = holder(row(back, (self.tracks, 1), (self._remark, 2), margin=4))
         back = button("Back to the current layout", self.end_preview)
@@ -116,9 +116,11 @@ class DrawingView(QWidget):
             self._show_mode()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Keys that the overview has no use for arrive here."""
+        """Keys that a canvas has no use for arrive here. So Esc zooms out, if it ends nothing."""
         name = command_for(self._actions, event) if self.overview.isVisible() else None
-        if name is None:
+        if event.key() == Qt.Key.Key_Escape and self._is_zoomed_in:
+            self.zoom_out()
+        elif name is None:
             event.ignore()
         elif name == "pick_up":
             self.zoom_into(self.track.focus)
@@ -127,23 +129,9 @@ class DrawingView(QWidget):
         elif name == "delete":
             self._actions["delete_machines"].trigger()
         else:
-            if self._actions[name].isEnabled() and name not in (*_IN_THE_OVERVIEW, *_ZOOMS):
+            if self._actions[name].isEnabled() and name not in (*IN_THE_OVERVIEW, *_ZOOMS):
                 self.zoom_into(self.track.focus)
             self._actions.try_to(name)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """On the canvas, Esc zooms out once it has nothing else to end."""
-        leaves = (
-            isinstance(event, QKeyEvent)
-            and event.type() == QEvent.Type.KeyPress
-            and event.key() == Qt.Key.Key_Escape
-            and self._is_zoomed_in
-            and self.canvas.prompt.isHidden()
-            and not (self.track.selection or self.canvas.controller.gesture)
-        )
-        if leaves:
-            self.zoom_out()
-        return leaves
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         self.end_preview()
@@ -163,18 +151,16 @@ class DrawingView(QWidget):
 
     def _connect(self) -> None:
         canvas, overview = self.canvas, self.overview
-        canvas.installEventFilter(self)
-        canvas.stage.changed.connect(overview.update_picture)
-        canvas.controller.picked_up.connect(partial(self._set_zoomed_in, True))
+        canvas.stage.changed.connect(overview.refresh)
+        canvas.picked_up.connect(partial(self._set_zoomed_in, True))
         canvas.hint_changed.connect(self._show_hint)
         self._actions.bind(
-            zoom_in=lambda: overview.zoom(ZOOM_STEP),
-            zoom_out=lambda: overview.zoom(1 / ZOOM_STEP),
-            fit=overview.fit,
+            zoom_in=lambda: self._editor.zoom(ZOOM_STEP),
+            zoom_out=lambda: self._editor.zoom(1 / ZOOM_STEP),
+            fit=lambda: self._editor.fit(),
         )
         overview.hint_changed.connect(self._show_hint)
         overview.zoomed_in.connect(self.zoom_into)
-        overview.menu_wanted.connect(self._offer_menu)
         self.tracks.activated.connect(lambda: self.zoom_into(self.tracks.currentData()))
         self.looks.changed.connect(self._apply_look)
         self.player.toggled.connect(self._apply_look)
@@ -199,7 +185,7 @@ class DrawingView(QWidget):
     def _show_mode(self) -> None:
         plant, is_preview = self.document.project.cell_plant, self.previewed is not None
         self._is_zoomed_in &= plant is not None
-        editor: QWidget = self.overview if self.shows_overview else self.canvas
+        editor: Canvas = self.overview if self.shows_overview else self.canvas
         if editor is not self._editor:
             had_focus = self.isAncestorOf(self.window().focusWidget() or self.window())
             self._editor = editor
@@ -221,22 +207,6 @@ class DrawingView(QWidget):
             self._remark.setText("Each cell is as long as its frontage." if is_main else own)
 
     def _show_hint(self) -> None:
-        if self.previewed is not None:
-            hint = PREVIEW_HINT
-        elif self.shows_overview:
-            hint = HINT if self.overview.drag is None else self.overview.drag.hint
-        else:
-            hint = self.canvas.hint()
-        self.hint_line.setText(hint)
-
-    def _offer_menu(self, cell: int | None, at: QPoint) -> None:
-        menu, plant, actions = QMenu(self), self.document.project.cell_plant, self._actions
-        assert plant is not None
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        for track in (MAIN,) if cell is None else (cell, MAIN):
-            title = "the main track" if track == MAIN else plant.titles[track]
-            menu.addAction(plain_entry(f"Zoom into {title}"), partial(self.zoom_into, track))
-        if self.document.selection:
-            actions.fill(menu, None, "move_to_cell", "hold_in_cell", None, *_IN_THE_OVERVIEW)
-            actions.fill(menu, None, "duplicate_machines", "delete_machines")
-        actions.fill(menu, None, "find_cells", "compare_tracks").popup(at)
+        gesture = self._editor.gesture
+        hint = self._editor.hint() if gesture is None else gesture.hint
+        self.hint_line.setText(in_terms(hint if self.previewed is None else PREVIEW_HINT))

@@ -6,17 +6,16 @@ from typing import cast
 from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QCheckBox, QComboBox, QSpinBox, QWidget
 
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.project.optimization import RunSettings, unable_methods
 from dcflp_gui.project.project import Project
 from dcflp_gui.study.generator import KINDS, MIN_MACHINES
 from dcflp_gui.views.dialogs.form import FormDialog
 from dcflp_gui.views.labels import Label, plain_tip, sentence
-from dcflp_gui.views.widgets import Choice
+from dcflp_gui.views.widgets import LARGEST_SEED, Choice
 from solvers.methods import METHODS, RELAXATIONS
 from solvers.model.problem import MAX_MACHINES
 from solvers.solve import MAX_THREADS
-
-LARGEST_SEED = 2**31 - 1
 
 # Large enough to be worth optimizing, and small enough to read in the drawing.
 USUAL_MACHINES = 20
@@ -35,7 +34,7 @@ class MethodDialog(FormDialog):
         for index, method in enumerate(METHODS.values()):
             entry, cause = entries.item(index), causes.get(method.name)
             entry.setEnabled(cause is None)
-            entry.setToolTip(plain_tip(sentence(cause)) if cause else method.summary)
+            entry.setToolTip(plain_tip(in_terms(sentence(cause) if cause else method.summary)))
         self.seed = QSpinBox(maximum=LARGEST_SEED, value=settings.seed)
         self.threads = QSpinBox(maximum=MAX_THREADS)
         self.threads.setSpecialValueText("Every core")

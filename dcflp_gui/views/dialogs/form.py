@@ -4,14 +4,10 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
-    QWidget,
-)
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from dcflp_gui.views.labels import Label, sentence
-from dcflp_gui.views.widgets import column, form
+from dcflp_gui.views.widgets import column, form, reword
 from solvers import InputError
 
 Button = QDialogButtonBox.StandardButton
@@ -48,6 +44,7 @@ class FormDialog(QDialog):
         fields = [each for each in self.findChildren(QWidget) if self._is_field(each)]
         if fields and self.focusWidget() is None:
             fields[0].setFocus(Qt.FocusReason.TabFocusReason)
+        reword(self)
         super().showEvent(event)
 
     def accept(self) -> None:

@@ -1,17 +1,18 @@
 """What to optimize for, within which limits, and at which prices."""
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_commands import change_goal
-from dcflp_gui.editing.numbers import write_number
+from dcflp_gui.editing.numbers import with_unit, write_number
+from dcflp_gui.editing.terms import has_vehicles
 from dcflp_gui.project.goal_settings import AUTO, GoalSettings
 from dcflp_gui.project.goals import MEASURES, proposed_horizon
 from dcflp_gui.project.wording import exact_text, periods_name
 from dcflp_gui.views.dialogs.form import FormDialog
 from dcflp_gui.views.dialogs.settings import USUAL_PERIODS, suggesting
 from dcflp_gui.views.labels import Label, plain_entry
-from dcflp_gui.views.widgets import NumberField
+from dcflp_gui.views.widgets import Choice, NumberField
 from solvers import InputError
 
 AUTO_SUMMARY = (
@@ -27,12 +28,13 @@ class GoalDialog(FormDialog):
         project = document.project
         goal, baseline = project.goal, project.baseline_evaluation
         self._had_horizon = goal.horizon is not None
-        self.goal, self.summary = QComboBox(), Label(tone="faint")
-        self.goal.addItem("Automatic", AUTO)
-        for name, measure in MEASURES.items():
-            if measure.is_offered(project) or name == goal.name:
-                self.goal.addItem(measure.label, name)
-        self.goal.setCurrentIndex(self.goal.findData(goal.name))
+        labels = {
+            name: measure.label
+            for name, measure in MEASURES.items()
+            if measure.is_offered(project) or name == goal.name
+        }
+        self.goal, self.summary = Choice("Goal", {AUTO: "Automatic"} | labels), Label(tone="faint")
+        self.goal.choose(goal.name)
         self.goal.currentIndexChanged.connect(self._explain)
         no_peak, no_moves = "No limit", "Needs a baseline: keep a layout first"
         if baseline is not None:
@@ -89,9 +91,11 @@ class GoalDialog(FormDialog):
         for title, rows in groups.items():
             form.addRow(Label(title, bold=True))
             for caption, unit, field in rows:
-                form.addRow(f"{caption} ({unit})" if unit else caption, field)
+                form.addRow(with_unit(caption, unit), field)
         # A horizon means nothing without a period. Once that is set, the captions name it.
         form.setRowVisible(self.period, not settings.period)
+        for price in (self.driven_price, self.vehicle_price):
+            form.setRowVisible(price, has_vehicles(self._document.project) or bool(price.text()))
         self.setMinimumWidth(560)
 
     def _explain(self) -> None:

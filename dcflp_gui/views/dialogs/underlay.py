@@ -16,7 +16,7 @@ from dcflp_gui.project.wording import number_text
 from dcflp_gui.runs.job import Report, ShouldStop
 from dcflp_gui.views.dialogs.form import FormDialog
 from dcflp_gui.views.dialogs.questions import show_failure
-from dcflp_gui.views.progress_dialog import wait_for
+from dcflp_gui.views.progress import wait_for
 from dcflp_gui.views.widgets import Choice
 
 TITLE = "Open the hall's drawing"

@@ -1,13 +1,14 @@
 """The controls with which the user corrects what was recognised."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import (
     QComboBox,
     QFormLayout,
-    QHBoxLayout,
     QLineEdit,
     QPushButton,
     QSpinBox,
@@ -25,11 +26,10 @@ from dcflp_gui.importing.tables.registry import KINDS
 from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.importing.preview import Preview, PreviewedSheet
 from dcflp_gui.views.labels import Label, plain_entry
+from dcflp_gui.views.widgets import LARGEST_SEED, row
 
 LIST_FILTERS = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xlsb *.xls *.ods);;All files (*)"
 AUTOMATIC, UNANSWERED = "Automatic", "Choose…"
-# The largest number that a spin box holds.
-LARGEST_SEED = 2**31 - 1
 _DIRECTIONS = {"from=rows": "From rows to columns", "from=columns": "From columns to rows"}
 _VARIANTS = {"one-way": "One-way", "random": "Random"}
 _HIDDEN_ROWS = {"count": "Count them", "skip": "Leave them out"}
@@ -67,10 +67,7 @@ class _FileChoice(QWidget):
         self.choose.clicked.connect(self._ask)
         self.remove = QPushButton("Remove", autoDefault=False)
         self.remove.clicked.connect(lambda: self.take(None))
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.choose, 1)
-        layout.addWidget(self.remove)
+        self.setLayout(row((self.choose, 1), self.remove))
         self.take(path)
 
     def take(self, path: Path | None) -> None:
@@ -100,36 +97,32 @@ class Corrections(QWidget):
         self.file.changed.connect(self.file.remove.hide)
         self.file.changed.connect(self.changed)
         self._roles: dict[str, dict[int, str]] = {"flows": {}, "machines": {}, "quantities": {}}
-        self.sheet = self._choice({}, options.sheet)
-        self.range = self._field(options.range)
-        self.kind = self._choice(
-            {kind: _kind_title(kind) for kind in TABLE_KINDS}, options.table_kind
-        )
-        self.direction = self._choice(_DIRECTIONS, None)
-        self.variant = self._choice(_VARIANTS, options.variant, "Keep both directions")
+        # By its field of `ImportOptions`, how to read each control that states one option.
+        self._readers: dict[str, Callable[[], Any]] = {}
+        self.sheet, self.range = self._choice("sheet"), self._field("range")
+        self.kind = self._choice("table_kind", {kind: _kind_title(kind) for kind in TABLE_KINDS})
+        self.direction = self._choice("", _DIRECTIONS)
+        self.variant = self._choice("variant", _VARIANTS, "Keep both directions")
         self.seed = QSpinBox(maximum=LARGEST_SEED)
         self.seed.setValue(min(options.variant_seed, LARGEST_SEED))
         self.seed.valueChanged.connect(self.changed)
-        self.pick = self._choice({}, options.pick, "Nothing")
-        self.demands = self._choice({}, options.demands_by)
-        self.hidden_rows = self._choice(_HIDDEN_ROWS, options.hidden_rows, UNANSWERED)
-        self.similar_products = self._choice(
-            _SIMILAR_PRODUCTS, options.similar_products, UNANSWERED
-        )
-        self.date_order = self._choice(_DATE_ORDERS, options.date_order)
+        self.pick, self.demands = self._choice("pick", none="Nothing"), self._choice("demands_by")
+        self.hidden_rows = self._choice("hidden_rows", _HIDDEN_ROWS, UNANSWERED)
+        self.similar_products = self._choice("similar_products", _SIMILAR_PRODUCTS, UNANSWERED)
+        self.date_order = self._choice("date_order", _DATE_ORDERS)
         self.machines = _FileChoice("Machine list", "Take it from another &file…", options.machines)
         self.machines.changed.connect(self._take_other_machines)
         self.quantities = _FileChoice(
             "Quantities", "Take the &quantities from a file…", options.quantities
         )
         self.quantities.changed.connect(self._take_other_quantities)
-        self.quantities_sheet = self._choice({}, options.quantities_sheet)
+        self.quantities_sheet = self._choice("quantities_sheet")
         self._quantities_title = Label("Quantities", bold=True)
-        self.machines_sheet = self._choice({}, options.machines_sheet)
-        self.machines_range = self._field(options.machines_range)
-        self.encoding = self._choice({page: page for page in ENCODINGS}, options.encoding)
+        self.machines_sheet = self._choice("machines_sheet")
+        self.machines_range = self._field("machines_range")
+        self.encoding = self._choice("encoding", {page: page for page in ENCODINGS})
         self.decimal = self._choice(
-            {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}, options.decimal
+            "decimal", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
         )
         self.sheet.currentIndexChanged.connect(self.range.clear)
         self._lay_out()
@@ -155,7 +148,7 @@ class Corrections(QWidget):
         form.addRow(self._quantities_title)
         form.addRow(self.quantities)
         form.addRow("Sheet", self.quantities_sheet)
-        form.addRow(Label("Machine list", bold=True))
+        form.addRow(Label("Machine list", bold=True, verbatim=True))
         form.addRow(self.machines)
         form.addRow("S&heet", self.machines_sheet)
         form.addRow("Range", self.machines_range)
@@ -179,37 +172,21 @@ class Corrections(QWidget):
             pairs += filter(None, [self.direction.currentData()])
         return replace(
             self._given,
-            sheet=self.sheet.currentData(),
-            range=self.range.text().strip() or None,
-            table_kind=self.kind.currentData(),
+            **{option: read() for option, read in self._readers.items()},
             columns=_joined(self._given.columns, pairs),
-            variant=self.variant.currentData(),
             variant_seed=self.seed.value(),
-            demands_by=self.demands.currentData(),
-            pick=self.pick.currentData(),
-            hidden_rows=self.hidden_rows.currentData(),
-            similar_products=self.similar_products.currentData(),
-            date_order=self.date_order.currentData(),
             quantities=self.quantities.path,
-            quantities_sheet=self.quantities_sheet.currentData(),
             quantities_columns=_joined(self._given.quantities_columns, self._pairs("quantities")),
             machines=self.machines.path,
-            machines_sheet=self.machines_sheet.currentData(),
-            machines_range=self.machines_range.text().strip() or None,
-            encoding=self.encoding.currentData(),
-            decimal=self.decimal.currentData(),
         )
 
     def show_recognised(self, preview: Preview) -> None:
         """In each control that is left automatic, show what the importer chose."""
         self._list_sheets(self.sheet, self.range, preview.flows)
-        self._list_sheets(self.machines_sheet, self.machines_range, preview.machines)
-        if preview.flows.sheet_names and not self.machines.path and not preview.machines.sheet:
-            self._list_sheets(
-                self.machines_sheet,
-                self.machines_range,
-                PreviewedSheet(sheet_names=preview.flows.sheet_names),
-            )
+        machines = preview.machines
+        if not (self.machines.path or machines.sheet):
+            machines = PreviewedSheet(sheet_names=preview.flows.sheet_names)
+        self._list_sheets(self.machines_sheet, self.machines_range, machines)
         _say_automatic(self.kind, _kind_title(preview.kind) if preview.kind else None)
         _say_automatic(self.encoding, preview.encoding)
         variant = self.variant.currentData()
@@ -318,22 +295,27 @@ class Corrections(QWidget):
             field.setPlaceholderText(AUTOMATIC + area)
 
     def _choice(
-        self, titles: dict[str, str], value: str | None, none: str = AUTOMATIC
+        self, option: str, titles: dict[str, str] | None = None, none: str = AUTOMATIC
     ) -> QComboBox:
-        choice = QComboBox()
+        """A list for this option, which also offers the value that was given."""
+        choice, value = QComboBox(), getattr(self._given, option, None)
         choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         choice.addItem(none)
-        for data, title in (
-            titles | ({value: value} if value and value not in titles else {})
-        ).items():
+        for data, title in (titles or {}).items():
             choice.addItem(title, data)
-        choice.setCurrentIndex(max(choice.findData(value), 0) if value else 0)
+        if value and choice.findData(value) < 0:
+            choice.addItem(value, value)
+        choice.setCurrentIndex(choice.findData(value) if value else 0)
         choice.currentIndexChanged.connect(self._take_change)
+        if option:
+            self._readers[option] = choice.currentData
         return choice
 
-    def _field(self, text: str | None) -> QLineEdit:
-        field = QLineEdit(text or "", placeholderText=AUTOMATIC, clearButtonEnabled=True)
+    def _field(self, option: str) -> QLineEdit:
+        text = getattr(self._given, option) or ""
+        field = QLineEdit(text, placeholderText=AUTOMATIC, clearButtonEnabled=True)
         field.textChanged.connect(self._take_change)
+        self._readers[option] = lambda: field.text().strip() or None
         return field
 
     def _take_change(self) -> None:

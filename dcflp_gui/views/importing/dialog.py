@@ -1,20 +1,22 @@
 """The dialog that shows an import before it happens."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QApplication,
     QDialog,
     QDialogButtonBox,
-    QHBoxLayout,
+    QFrame,
     QLineEdit,
+    QPlainTextEdit,
     QPushButton,
     QRadioButton,
+    QScrollArea,
     QTabWidget,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -31,13 +33,15 @@ from dcflp_gui.runs.job import Job, failure_message
 from dcflp_gui.views.importing.corrections import Corrections
 from dcflp_gui.views.importing.grid import PlantList, SheetGrid
 from dcflp_gui.views.importing.preview import Preview, attempt
-from dcflp_gui.views.importing.remarks import Remarks
 from dcflp_gui.views.labels import Label, sentence
 from dcflp_gui.views.progress import ProgressBar
+from dcflp_gui.views.widgets import column, holder, row
 from solvers import InputError
 
 # Long enough that typing a range does not start an attempt with each key.
-SETTLE_MILLISECONDS = 150
+PAUSE_SECONDS = 0.15
+# The height of the remarks, and of the notes where there are warnings too.
+LINES, LINES_OF_NOTES = 9, 3
 CONTROLS_WIDTH, SPAN_WIDTH = 320, 70
 TAB_TITLES = ("Flows", "Machine list", "Quantities")
 HINT = "The table is coloured. Drag over cells to choose another range."
@@ -73,6 +77,35 @@ def _result(dialog: "ImportDialog") -> Project | None:
         dialog.deleteLater()
 
 
+class Remarks(QWidget):
+    """The notes of an import, and under them its warnings. It takes no room if there are none."""
+
+    def __init__(self) -> None:
+        super().__init__(visible=False)
+        self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.notes.setAccessibleName("What was taken for what")
+        self.notes.setMinimumHeight(LINES_OF_NOTES * self.fontMetrics().lineSpacing())
+        self.warnings, self._area = (
+            Label(bold=True, verbatim=True),
+            QScrollArea(widgetResizable=True),
+        )
+        self.warnings.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._area.setFrameShape(QFrame.Shape.NoFrame)
+        self._area.setAccessibleName("Warnings")
+        self._area.setWidget(holder(column(self.warnings, None)))
+        shares = (self.notes, LINES_OF_NOTES), (self._area, LINES - LINES_OF_NOTES - 1)
+        self.setLayout(column(*shares))
+        self.setFixedHeight(LINES * self.fontMetrics().lineSpacing())
+
+    def show_remarks(self, notes: Sequence[str], warnings: Sequence[str]) -> None:
+        """Show these in place of the earlier ones."""
+        self.notes.setPlainText("\n".join(f"•  {note}" for note in notes))
+        self.notes.setVisible(bool(notes))
+        self.warnings.warn("\n".join(f"Warning: {warning}" for warning in warnings))
+        self._area.setVisible(bool(warnings))
+        self.setVisible(bool(notes or warnings))
+
+
 class ImportDialog(QDialog):
     """Shows how a file is read, and reads it again in a thread after each correction.
 
@@ -89,10 +122,8 @@ class ImportDialog(QDialog):
         refreshes: DataSource | None = None,
     ) -> None:
         super().__init__(parent)
-        verb, file = (
-            "Refresh" if refreshes else "Import",
-            origin if isinstance(origin, Path) else None,
-        )
+        verb = "Refresh" if refreshes else "Import"
+        file = origin if isinstance(origin, Path) else None
         self.setWindowTitle(f"{verb} {file.name if file else 'the clipboard'}")
         self._refreshes, self._changed_columns = refreshes, ""
         self.project: Project | None = None
@@ -100,8 +131,6 @@ class ImportDialog(QDialog):
         self._opened: OpenSources = {}
         self.job = Job(self)
         self._may_suggest = not refreshes
-        self._settle = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
-        self._settle.timeout.connect(self._start)
         self.corrections = Corrections(options, file if refreshes else None)
         self.corrections.changed.connect(self._read_again)
         self.grids = {"flows": SheetGrid(), "machines": SheetGrid(), "quantities": SheetGrid()}
@@ -116,7 +145,7 @@ class ImportDialog(QDialog):
         self.use_selection = QPushButton("Read only the selected &cells", autoDefault=False)
         self.use_selection.clicked.connect(self._choose_range)
         self._hint = Label(HINT, "faint")
-        self.status = Label(bold=True)
+        self.status = Label(bold=True, verbatim=True)
         self.notices = Remarks()
         self.bar = ProgressBar()
         self.replace = QRadioButton("&Replace the project")
@@ -133,7 +162,6 @@ class ImportDialog(QDialog):
             "0.25 for a quarter beside a year. The figures are scaled to one period"
         )
         self.span.textChanged.connect(self._read_again)
-        self._span_row = QWidget(visible=False)
         for choice in (self.add, self.renew, self.as_demand):
             choice.toggled.connect(self._read_again)
         for choice in (self.replace, self.add, self.renew, self.as_demand):
@@ -149,67 +177,37 @@ class ImportDialog(QDialog):
         self.job.succeeded.connect(self._show_preview)
         self.job.failed.connect(self._show_failure)
         self.job.changed.connect(self._show_bar)
-        self.finished.connect(self._settle.stop)
         self.finished.connect(self.job.cancel)
         self._lay_out()
         self._offer_selection()
-        self._show_busy()
-        self._start()
-
-    @property
-    def is_reading(self) -> bool:
-        return self.job.is_running or self._settle.isActive()
+        self._read(0.0)
 
     def _lay_out(self) -> None:
+        current, choices = self._current, (self.renew, self.replace, self.add, self.as_demand)
+        periods = periods_name(current.settings) if current else "periods"
+        span = Label("Covers", wraps=False), self.span, Label(periods, wraps=False)
+        self._span_row = holder(row(*span))
+        self._span_row.hide()
         self.corrections.setFixedWidth(CONTROLS_WIDTH)
-        under = QHBoxLayout()
-        under.addWidget(self._hint, 1)
-        under.addWidget(self.use_selection)
-        beside = QHBoxLayout()
-        beside.addWidget(self.tabs, 1)
-        beside.addWidget(self.plant)
-        right = QVBoxLayout()
-        right.addLayout(beside, 1)
-        right.addLayout(under)
-        top = QHBoxLayout()
-        top.setSpacing(14)
-        top.addWidget(self.corrections)
-        top.addLayout(right, 1)
-        bottom = QHBoxLayout()
-        for choice in (self.renew, self.replace, self.add, self.as_demand):
-            bottom.addWidget(choice)
-            choice.setHidden(
-                bool(self._refreshes)
-                or not (self._current and (self._current.machines or self._current.floor))
-            )
-        span = QHBoxLayout(self._span_row)
-        span.setContentsMargins(12, 0, 0, 0)
-        periods = periods_name(self._current.settings) if self._current else "periods"
-        for widget in (Label("Covers", wraps=False), self.span, Label(periods, wraps=False)):
-            span.addWidget(widget)
-        bottom.addWidget(self._span_row)
-        bottom.addWidget(self.bar, 1)
-        bottom.addStretch()
-        bottom.addWidget(self.buttons)
-        layout = QVBoxLayout(self)
-        layout.addLayout(top, 1)
-        layout.addWidget(self.status)
-        layout.addWidget(self.notices)
-        layout.addLayout(bottom)
+        tables = row((self.tabs, 1), self.plant)
+        right = column((tables, 1), row((self._hint, 1), self.use_selection))
+        top = row(self.corrections, (right, 1), spacing=14)
+        bottom = row(*choices, self._span_row, (self.bar, 1), None, self.buttons, spacing=10)
+        self.setLayout(column((top, 1), self.status, self.notices, bottom, margin=11))
+        has_plant = bool(current and (current.machines or current.floor))
+        for choice in choices:
+            choice.setVisible(has_plant and not self._refreshes)
         self.import_button.setDefault(True)
         self.resize(1240, 660)
 
-    def _show_busy(self) -> None:
+    def _read_again(self) -> None:
+        self._read(PAUSE_SECONDS)
+
+    def _read(self, pause: float) -> None:
         self.project = None
         self.import_button.setEnabled(False)
         self.status.say("Reading…", "")
-
-    def _read_again(self) -> None:
-        self._show_busy()
         self.job.cancel()
-        self._settle.start()
-
-    def _start(self) -> None:
         target = Target(None if self.replace.isChecked() else self._current, self.renew.isChecked())
         if self.as_demand.isChecked():
             name = self._origin.stem if isinstance(self._origin, Path) else "Pasted"
@@ -223,7 +221,9 @@ class ImportDialog(QDialog):
             target = Target(self._current, span=target.span, refreshes=self._refreshes)
         self.bar.show_share(0.0)
         origin = self.corrections.file.path or self._origin
-        self.job.start(attempt, origin, self.corrections.options(), target, self._opened)
+        self.job.start(
+            attempt, origin, self.corrections.options(), target, self._opened, pause=pause
+        )
 
     def _show_bar(self) -> None:
         self.bar.setVisible(self.job.is_running)
@@ -241,9 +241,8 @@ class ImportDialog(QDialog):
         self.project, showed_flows = preview.project, self.tabs.isTabVisible(0)
         self.corrections.show_recognised(preview)
         self.plant.show_plant(preview.project)
-        self.grids["flows"].show_sheet(preview.flows, preview.fault)
-        self.grids["machines"].show_sheet(preview.machines, preview.fault)
-        self.grids["quantities"].show_sheet(preview.quantities, preview.fault)
+        for side, grid in self.grids.items():
+            grid.show_sheet(getattr(preview, side), preview.fault)
         self.tabs.setTabText(0, "Rules" if preview.kind == "rules" else TAB_TITLES[0])
         self.tabs.setTabVisible(0, not preview.holds_machines and preview.kind != "products")
         self.tabs.setTabVisible(2, preview.quantities.sheet is not None)
@@ -276,14 +275,11 @@ class ImportDialog(QDialog):
         awaits_flows = self._current.floor and not self._current.flows.any()
         is_for_machines = preview.holds_machines or preview.kind == "rules"
         if awaits_flows or (is_for_machines and self._current.machines):
-            self._is_chosen = True
-            self.add.setChecked(True)
+            self.add.click()
         elif preview.kind == "products" and self._current.named_demands[0].routings:
-            self._is_chosen = True
-            self.as_demand.setChecked(True)
+            self.as_demand.click()
         elif names_match(preview.names, self._current):
-            self._is_chosen = True
-            self.renew.setChecked(True)
+            self.renew.click()
 
     def _suggest_variant(self, preview: Preview) -> None:
         variant = self.corrections.variant

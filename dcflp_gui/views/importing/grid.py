@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication, QMenu, QTableView, QTreeWidget, QTreeWidgetItem
 
+from dcflp_gui.editing.sheet import NO_PARENT, Index, Role
 from dcflp_gui.importing.containers.sheet import Area, column_letters
 from dcflp_gui.importing.tables.choices import SKIP
 from dcflp_gui.importing.tables.registry import UNKNOWN
@@ -13,10 +14,6 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.importing.preview import PreviewedSheet
 from dcflp_gui.views.theme import mixed
-
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-TOP = QModelIndex()
 
 # A header keeps a record for each row, which a million rows would make slow.
 MOST_ROWS = 5000
@@ -51,12 +48,12 @@ class _GridModel(QAbstractTableModel):
         self.first_row = 0 if focus < MOST_ROWS else focus - MOST_ROWS // 2
         self.endResetModel()
 
-    def rowCount(self, parent: Index = TOP) -> int:
+    def rowCount(self, parent: Index = NO_PARENT) -> int:
         sheet = self.shown.sheet
         rows = min(len(sheet.rows) - self.first_row, MOST_ROWS) if sheet else 0
         return 0 if parent.isValid() else rows
 
-    def columnCount(self, parent: Index = TOP) -> int:
+    def columnCount(self, parent: Index = NO_PARENT) -> int:
         return 0 if parent.isValid() else self.shown.width
 
     def headerData(

@@ -8,6 +8,7 @@ from PySide6.QtGui import QHideEvent, QMouseEvent, QPainter
 
 from dcflp_gui.drawing.plots.trade_off import TradeOffPlot
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.summary import Summary
 from dcflp_gui.project.trade_offs import AXES, Compromise, own_points
@@ -137,7 +138,8 @@ class AlternativesPage(Page):
         if not isinstance(search, TradeOffSearch) or search.curve is None:
             return None
         own = own_points(project, search.axis, "Current")
-        return TradeOffPlot(project, search.axis, search.curve.points, own, QRectF())
+        axis = search.axis._replace(label=in_terms(search.axis.label))
+        return TradeOffPlot(project, axis, search.curve.points, own, QRectF())
 
     def _take_question(self) -> None:
         self._actions.run(lambda: self.ask(self._searches[self.question.currentData()]))

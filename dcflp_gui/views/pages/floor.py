@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 
 from dcflp_gui.editing import floor_commands
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.numbers import with_unit
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.importing import drawn_machines
 from dcflp_gui.project.floor import advice, from_drawing, places
@@ -31,7 +32,7 @@ from dcflp_gui.views.dialogs.underlay import FILTERS, ask_underlay
 from dcflp_gui.views.labels import CHECK_SIGN, Label, sentence
 from dcflp_gui.views.messages import MessageStrip
 from dcflp_gui.views.pages.page import MARGIN, Page
-from dcflp_gui.views.progress_dialog import wait_for
+from dcflp_gui.views.progress import wait_for
 from dcflp_gui.views.theme import restyle
 from dcflp_gui.views.widgets import (
     Choice,
@@ -39,7 +40,6 @@ from dcflp_gui.views.widgets import (
     Part,
     TickList,
     button,
-    captioned,
     column,
     form,
     holder,
@@ -50,6 +50,7 @@ from dcflp_gui.views.widgets import (
 from solvers import InputError
 
 ROWS_SHOWN = 5
+_CAPTIONS = {"width": "Width", "radius": "Corner radius", "grid": "Grid"}
 NOT_WITH_CELLS = "a floor is for one track, and cells are drawn schematically"
 
 
@@ -64,7 +65,7 @@ class Step(QFrame):
 
     def say(self, status: str, warning: str = "", *, is_done: bool) -> None:
         self.is_done = is_done
-        self.title.say(self.title.text(), "gain" if is_done else "", CHECK_SIGN if is_done else "")
+        self.title.say(self.title.wording, "gain" if is_done else "", CHECK_SIGN if is_done else "")
         self.status.say(status, "faint")
         self.warning.warn(warning)
 
@@ -96,6 +97,7 @@ class FloorPage(Page):
                 "the scale of the printed sheet", if_empty="No sheet to scale"
             ),
         }
+        self._captions = {name: Label(wraps=False) for name in _CAPTIONS}
         self.buttons: dict[str, QAbstractButton] = {}
         self._arrange()
         self._bind()
@@ -132,6 +134,8 @@ class FloorPage(Page):
             self._show_machines(project, drawing)
             self._show_obstacles(project, drawing)
             self._show_looks(project, drawing)
+        for name, caption in self._captions.items():
+            caption.setText(with_unit(_CAPTIONS[name], project.settings.length_unit))
         self._show_flows(project)
         steps = list(self.steps.values())
         # A step that was passed over, as obstacles may be, is not offered again.
@@ -320,7 +324,7 @@ class FloorPage(Page):
         floor_commands.change_underlay(self.document, "Dim the drawing", opacity=percent / 100)
 
     def _take_layers(self) -> None:
-        hidden = frozenset(item.text() for item in self.layers.entries()) - set(
+        hidden = frozenset(item.text() for item in self.layers.entries()).difference(
             self.layers.ticked()
         )
         floor_commands.change_underlay(self.document, "Show layers", hidden_layers=hidden)
@@ -364,7 +368,7 @@ class FloorPage(Page):
             )
         )
         shaping = actions.bar("reverse_direction", "corners_tool", "block_tool", "stations_tool")
-        measures = captioned("Width", fields["width"]), captioned("Corner radius", fields["radius"])
+        measures = (row(self._captions[name], fields[name]) for name in ("width", "radius"))
         self._track_tools = holder(
             column(row(shaping, None), row(*measures, actions.bar("remove_path")), spacing=3)
         )
@@ -377,11 +381,8 @@ class FloorPage(Page):
             "track": Step(
                 "2  Track",
                 take("track", "width", "", self._take_free_width),
-                row(
-                    (self.track_layer, 1),
-                    take("track", "track", "Take", self._take_track),
-                    *(self.buttons["pick"], actions.button("draw_tool"), None),
-                ),
+                row((self.track_layer, 1), take("track", "track", "Take", self._take_track)),
+                row(self.buttons["pick"], actions.button("draw_tool"), None),
                 self._track_tools,
             ),
             "obstacles": Step(
@@ -402,7 +403,8 @@ class FloorPage(Page):
             ),
             "flows": Step("5  Flows", row(actions.button("import_file"), None)),
         }
-        scales = form(("Grid", fields["grid"]), ("In the PDF, a sheet at 1:", fields["plan_scale"]))
+        scales = form(("In the PDF, a sheet at 1:", fields["plan_scale"]))
+        scales.insertRow(0, self._captions["grid"], fields["grid"])
         looks = column(row(self.is_shown, self.opacity), self.layers, scales, margin=MARGIN)
         self.setLayout(scrolling(column(*self.steps.values(), looks, None, spacing=0)))
 

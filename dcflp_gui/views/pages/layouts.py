@@ -94,7 +94,6 @@ def show_layouts(table: FigureTable, project: Project, columns: Columns) -> list
         lambda entry: [entry.named.name, *(text(entry) for text in columns.values())],
         {row: entry.warning for row, entry in enumerate(entries)},
     )
-    table.fit_height(MOST_ROWS)
     return entries
 
 
@@ -173,7 +172,7 @@ class LayoutsPage(Page):
     def __init__(self, document: Document, actions: Actions, drawing: DrawingView) -> None:
         super().__init__(document)
         self._drawing = drawing
-        self.view, self.moves = FigureTable("Layouts"), FigureTable("Machines that move")
+        self.view, self.moves = FigureTable("Layouts", MOST_ROWS), FigureTable("Machines that move")
         self.heading, self.warning = Label(bold=True), Label()
         bar = row(actions.bar("keep_layout", "restore_layout", *_ON_KEPT), None)
         parts = bar, self.view, self.heading, self.warning, (self.moves, 1)
@@ -233,8 +232,7 @@ class LayoutsPage(Page):
                 text += f" The new track is {track}."
         self.heading.setText(text)
         self.warning.warn(entry.warning if entry else None)
-        noun, place = project.settings.machine_noun, track_words.place_heading(project.placement)
-        headings = noun.capitalize(), place, "Moves", "Step"
+        headings = "Machine", track_words.place_heading(project.placement), "Moves", "Step"
         self.moves.show_rows(headings, moves, lambda move: move[1])
 
     def _preview(self) -> None:

@@ -106,7 +106,7 @@ class MachinesPage(QWidget):
 
     def _ask_colour(self) -> None:
         present = self._swatches.colour(self._document.selection[0])
-        colour = QColorDialog.getColor(present, self, "Machine colour")
+        colour = QColorDialog.getColor(present, self, "Colour")
         if colour.isValid():
             self._colour(colour.name())
 
@@ -128,7 +128,7 @@ class MachinesPage(QWidget):
 
     def _follow(self) -> None:
         project, chosen = self._document.project, self._document.selection
-        machines = counted(len(project.machines), project.settings.machine_noun)
+        machines = counted(len(project.machines), "machine")
         for name, columns in _MORE_COLUMNS.items():
             self._actions[name].setVisible(columns[0] not in self._sheet.columns)
         length = number_text(project.track_length, project.settings.length_unit)

@@ -6,12 +6,15 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame
 
-from dcflp_gui.editing.document import SETTLE_MILLISECONDS, Document
+from dcflp_gui.editing.document import Document
 from dcflp_gui.views.labels import Label, sentence
 from dcflp_gui.views.widgets import NumberField
 from solvers import InputError
 
 MARGIN = 6
+# A page follows a change after this long, so that the edit is painted first. An edit takes longer
+# in a larger flow matrix, and so gets a millisecond more for each so many of its cells.
+SETTLE_MILLISECONDS, CELLS_A_MILLISECOND = 10, 80_000
 
 
 class Page(QFrame):
@@ -38,7 +41,8 @@ class Page(QFrame):
 
     def invalidate(self) -> None:
         """Have the page refreshed soon, or when it is next shown."""
-        self.invalidate_within(SETTLE_MILLISECONDS)
+        cells = self.document.project.direct_flows.size
+        self.invalidate_within(SETTLE_MILLISECONDS + cells // CELLS_A_MILLISECOND)
 
     def invalidate_within(self, milliseconds: int) -> None:
         """Have the page refreshed within this time, or when it is next shown."""

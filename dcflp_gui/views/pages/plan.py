@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import takewhile
 
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
@@ -20,11 +21,12 @@ from dcflp_gui.drawing.plots.timeline import (
 )
 from dcflp_gui.editing import commands, demand_commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project import plans
+from dcflp_gui.project import fingerprints, plans
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
-from dcflp_gui.runs.analyses import find_plan, plan_job
+from dcflp_gui.runs.analyses import find_plan, record_findings
+from dcflp_gui.runs.job import ProjectJob
 from dcflp_gui.views.actions import Actions, unless
 from dcflp_gui.views.canvas.view import DrawingView
 from dcflp_gui.views.labels import Label, plain_tip, sentence
@@ -118,7 +120,9 @@ class PlanPage(Page):
         settings: Callable[[], RunSettings],
     ) -> None:
         super().__init__(document)
-        self._drawing, self._settings, self.job = drawing, settings, plan_job(document, self)
+        self._drawing, self._settings = drawing, settings
+        self.job = ProjectJob(document, self, fingerprints.of_plan)
+        self.job.succeeded.connect(partial(record_findings, self.job, "plan", "Plan"))
         self.verdict, self.costs = Label(bold=True), Facts()
         self.standing, self.moves = Label(tone="faint"), Label()
         self.timeline, self._scroller = Timeline(), QScrollArea(widgetResizable=True)
@@ -129,16 +133,8 @@ class PlanPage(Page):
         self._scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         bar = row(actions.bar("plan", "goal", "adopt_period", "edit_period"), None)
         status = JobStatus(self.job, lambda found: searching(found.share, found.compiling))
-        parts = (
-            bar,
-            status,
-            self.verdict,
-            self.costs,
-            (self._scroller, 1),
-            self.moves,
-            self.standing,
-        )
-        self.setLayout(column(*parts, margin=MARGIN))
+        above, below = (bar, status, self.verdict, self.costs), (self.moves, self.standing)
+        self.setLayout(column(*above, (self._scroller, 1), *below, margin=MARGIN))
         actions.bind(plan=self._search, adopt_period=self._adopt, edit_period=self._put_back)
         actions.offer_on(self.timeline, "adopt_period", "edit_period")
         actions.require(["plan"], lambda: _obstacle(document.project), document.edited)

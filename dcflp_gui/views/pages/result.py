@@ -1,5 +1,7 @@
 """The recommendation, what the layout on screen comes to, and how a run is getting on."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
@@ -7,6 +9,7 @@ from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project import plans
 from dcflp_gui.project.goals import has_own_value, measure_of, value_text
+from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.summary import Summary, Tone
 from dcflp_gui.project.verdict import Grade, Verdict, stands_clear
 from dcflp_gui.project.wording import NOTHING, digits_text, names_text, number_text, percent_text
@@ -23,6 +26,12 @@ COMPILING = "Compiling the solver. This happens once, and does not count as run 
 CONFIRM_TIP = "The data is right as it is: take these assumptions off the report"
 _TONES = {Tone.GOOD: "gain", Tone.WARNING: "warning", Tone.PLAIN: "faint"}
 _GRADE_STYLES = {Grade.OPTIMAL: ("gain", CHECK_SIGN), Grade.BREAKS_RULES: ("warning", WARNING_SIGN)}
+
+
+def _run_name(method: str) -> str:
+    """The method is named only if the user has chosen one."""
+    label = METHODS[method].label if method in METHODS else method
+    return "The run" if method == RunSettings().method else f"The run ({label})"
 
 
 def _detail(summary: Summary) -> str:
@@ -43,8 +52,7 @@ def _detail(summary: Summary) -> str:
         outdated = f"{what} has changed since the last run. " if project.last_run else ""
         return f"{outdated}Press Optimize to find the best layout."
     if found.optimized:
-        method = METHODS[run.method].label if run.method in METHODS else run.method
-        return f"{method}, {digits_text(run.seconds, 2)} s"
+        return f"{_run_name(run.method)} took {digits_text(run.seconds, 2)} s."
     return f"The last run found a layout with {value_text(project, run.reached)}."
 
 
@@ -118,9 +126,8 @@ class ResultPanel(Page):
         self.goal, self.detail = Label(tone="faint"), Label(tone="faint")
         self.plot, self.facts = ProgressPlot(document, optimizer), Facts()
         self.advice, self.assumptions = Label(tone="faint"), Label(tone="warning")
-        self.confirm = button(
-            "Confirm the data", lambda: commands.confirm_assumptions(document), CONFIRM_TIP
-        )
+        confirm = partial(commands.change_project, document, "Confirm the data", assumptions=())
+        self.confirm = button("Confirm the data", confirm, CONFIRM_TIP)
         for label in (self.recommendation, self.cost):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.prices = button("Set the prices…", actions["goal"].trigger)
@@ -195,7 +202,7 @@ class ResultPanel(Page):
             self.bar.show_share(None)
             return
         seconds, limit = digits_text(progress.seconds, 1), number_text(settings.time_limit, "s")
-        self.detail.say(f"{METHODS[settings.method].label}, {seconds} of {limit}")
+        self.detail.say(f"{_run_name(settings.method)} has used {seconds} of {limit}.")
         self.bar.show_share(progress.seconds / settings.time_limit)
 
     def _arranged(self) -> QWidget:

@@ -1,31 +1,139 @@
-"""The placement rules, and how the current layout stands with each."""
+"""Stating placement rules, and how the current layout stands with each."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QIcon
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.numbers import with_unit
+from dcflp_gui.editing.terms import in_terms
+from dcflp_gui.project import track_words
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.wording import rule_text
-from dcflp_gui.runs.analyses import price_in_words, pricing_job
+from dcflp_gui.runs.analyses import price_in_words
+from dcflp_gui.runs.job import ProjectJob
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.views.actions import Actions, unless
-from dcflp_gui.views.dialogs.rule import RuleDialog
+from dcflp_gui.views.dialogs.form import FormDialog
 from dcflp_gui.views.labels import CHECK_SIGN, WARNING_SIGN, Label, sentence
 from dcflp_gui.views.pages.page import MARGIN, Page
 from dcflp_gui.views.progress import require_idle
 from dcflp_gui.views.theme import colours, icon, mixed
-from dcflp_gui.views.widgets import Choice, column, form, holder, row
-from solvers import InputError
+from dcflp_gui.views.widgets import Choice, NumberField, column, form, holder, row
+from solvers import InputError, Rule
+from solvers.model.rules import RULE_KINDS
+from solvers.model.track import SIDES
 
 CONFLICT_TINT = 0.18
 EMPTY = (
     "No rules yet. A rule holds a machine at its place, two together, or two apart. Add one here, "
     "or right-click a machine in the drawing."
 )
+
+
+class RuleChoice(NamedTuple):
+    words: str
+    meaning: str
+
+
+KINDS = {
+    "adjacent": RuleChoice("is next to", "The two are neighbours, in either order."),
+    "next": RuleChoice(
+        "is directly followed by", "No machine stands between the two, in this order."
+    ),
+    "before": RuleChoice("comes before", "This machine has the lower place. {places}"),
+    "apart": RuleChoice("stays away from", "The centres are at least this far apart{round}."),
+    "within": RuleChoice(
+        "is within reach of", "The trip from this machine to the other is no longer."
+    ),
+    "position": RuleChoice("has a fixed place", "{places}"),
+    "fixed": RuleChoice("stays exactly at", "A pin for its centre, measured from {zero}."),
+    "side": RuleChoice("stands on one side", "It may stand anywhere along that side."),
+    "at": RuleChoice("covers a fixed spot", "A door or a pit, measured from {zero}."),
+}
+
+
+class RuleDialog(FormDialog):
+    """Changes the rule with this `index`, or adds one on the selected machines."""
+
+    def __init__(self, parent: QWidget, document: Document, index: int | None = None) -> None:
+        super().__init__(parent, "Add a rule" if index is None else "Change the rule", self._store)
+        self._document, self._index = document, index
+        project = document.project
+        rule = None if index is None else project.rules[index].rule
+        chosen = rule.machines if rule else document.selection or (project.origin,)
+        machines = dict(enumerate(project.names))
+        self.machine, self.other = Choice("Machine", machines), Choice("Other machine", machines)
+        self.machine.choose(chosen[0])
+        next_one = (chosen[0] + 1) % len(project.machines)
+        self.other.choose(chosen[1] if len(chosen) > 1 else next_one)
+        has_sides = project.placement.has_both_sides or (rule and rule.side)
+        words = {name: kind.words for name, kind in KINDS.items() if name != "side" or has_sides}
+        self.kind = Choice("Rule", words)
+        self.kind.choose(rule.kind if rule else "adjacent")
+        stated = None if index is None else project.stated_rules[index].side
+        self.side = Choice("Side", {side: side for side in SIDES})
+        self.side.choose(stated or project.layout.sides[chosen[0]])
+        self.value = NumberField("the value", rule.value if rule else None)
+        self._value_name = Label(wraps=False)
+        self.meaning, self.reading = Label(tone="faint"), Label(bold=True)
+        self.form.addRow("&Machine", self.machine)
+        self.form.addRow("&Rule", self.kind)
+        self.form.addRow("&Other machine", self.other)
+        self.form.addRow(self._value_name, self.value)
+        self.form.addRow("&Side", self.side)
+        self.form.addRow(self.meaning)
+        self.form.addRow(self.reading)
+        for field in (self.machine, self.kind, self.other, self.side):
+            field.currentIndexChanged.connect(self._follow)
+        self.value.textChanged.connect(self._follow)
+        self._follow()
+
+    def _rule(self) -> Rule:
+        kind = self.kind.currentData()
+        needs = RULE_KINDS[kind]
+        other = self.other.currentIndex() if needs.other else None
+        read = self.value.optional_value if needs.value_is_optional else self.value.value
+        value = read() if needs.value else None
+        side = self.side.currentText() if self._takes_side() else None
+        return Rule(kind, self.machine.currentIndex(), other, value, side)
+
+    def _takes_side(self) -> bool:
+        """A pin with no position takes its side from the baseline too."""
+        kind, has_both = self.kind.currentData(), self._document.project.placement.has_both_sides
+        return kind == "side" or (kind == "fixed" and has_both and bool(self.value.text().strip()))
+
+    def _follow(self) -> None:
+        project, kind = self._document.project, self.kind.currentData()
+        unit = project.settings.length_unit
+        self.form.setRowVisible(self.other, RULE_KINDS[kind].other)
+        self.form.setRowVisible(self.value, bool(RULE_KINDS[kind].value))
+        self.form.setRowVisible(self.side, self._takes_side())
+        measure = RULE_KINDS[kind].value.capitalize()
+        self._value_name.setText(with_unit(measure, "" if kind == "position" else unit))
+        is_optional = RULE_KINDS[kind].value_is_optional
+        self.value.setPlaceholderText("Where the baseline has it" if is_optional else "")
+        placement = project.placement
+        words = {
+            "places": track_words.places_text(project),
+            "zero": track_words.zero(project),
+            "round": ", both ways round" if placement.kind.closed else "",
+        }
+        self.meaning.setText(KINDS[kind].meaning.format(**words))
+        try:
+            self.reading.setText(project.rule_text(self._rule()))
+        except InputError:
+            self.reading.setText("")
+
+    def _store(self) -> None:
+        if self._index is None:
+            commands.add_rule(self._document, self._rule())
+        else:
+            commands.change_rule(self._document, self._index, self._rule())
 
 
 class RulesPage(Page):
@@ -40,7 +148,9 @@ class RulesPage(Page):
     ) -> None:
         super().__init__(document)
         self._optimizer, self._settings = optimizer, settings
-        self.pricing = pricing_job(document, self)
+        self.pricing = ProjectJob(
+            document, self, lambda own: (own.fingerprint, own.settings.length_unit)
+        )
         self.origin, self.status, self.price = Choice("Origin"), Label(), Label()
         self.origin.setToolTip("The load station: places are counted from here")
         self._origin_row = holder(form(("Origin", self.origin)))
@@ -118,7 +228,7 @@ class RulesPage(Page):
             text = rule_text(entry.rule, names, project.settings.length_unit)
             ink = palette.warning if fault else palette.ink if entry.enabled else palette.faint_ink
             item = self.rules.item(index)
-            item.setText(f"{text}\n{fault}" if fault else text)
+            item.setText(in_terms(f"{text}\n{fault}" if fault else text))
             item.setIcon(icon(WARNING_SIGN, palette.warning) if fault else QIcon())
             item.setCheckState(Qt.CheckState.Checked if entry.enabled else Qt.CheckState.Unchecked)
             item.setForeground(QColor(ink))

@@ -12,7 +12,7 @@ from dcflp_gui.editing import commands
 from dcflp_gui.editing.cell_commands import adopt_cells
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_commands import adopt_point, adopt_track
-from dcflp_gui.project import trade_offs
+from dcflp_gui.project import fingerprints, trade_offs
 from dcflp_gui.project.cells import search as cells
 from dcflp_gui.project.demand_table import EXPLANATION, DemandTable, LayoutRow
 from dcflp_gui.project.goals import limits_text
@@ -28,7 +28,7 @@ from dcflp_gui.project.track_comparison import (
 from dcflp_gui.project.trade_offs import Axis, Compromise, Curve
 from dcflp_gui.project.verdict import verdict
 from dcflp_gui.project.wording import NOTHING, names_text
-from dcflp_gui.runs.analyses import find_optima, optima_job
+from dcflp_gui.runs.analyses import find_optima, record_findings
 from dcflp_gui.runs.job import ProjectJob, Report, ShouldStop
 from dcflp_gui.views.progress import StatusLine, searching
 from dcflp_gui.views.widgets import Choice, captioned, holder, row
@@ -70,12 +70,16 @@ class Search(QObject):
     """One question that the page Alternatives can answer. `fields` holds what it asks first."""
 
     title: str
-    job: ProjectJob
     fields: QWidget | None = None
 
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
         self.document, self.settings = document, RunSettings()
+        self.job = ProjectJob(document, self, self.key)
+
+    def key(self, project: Project) -> object:
+        """All that the answer depends on."""
+        return project.fingerprint, project.machines
 
     def applies(self) -> bool:
         """Whether the question can be asked of the project."""
@@ -104,11 +108,13 @@ class TradeOffSearch(Search):
     def __init__(self, document: Document, parent: QObject, axis: Axis) -> None:
         super().__init__(document, parent)
         self.axis, self.title = axis, f"Trade-off: {axis.title.lower()}"
-        self.job = ProjectJob(document, self, partial(trade_offs.fingerprint, axis=axis))
         self.curve: Curve | None = None
         self._remembered: Curve | None = None
         self.job.progressed.connect(self._remember)
         self.job.succeeded.connect(self._remember)
+
+    def key(self, project: Project) -> object:
+        return trade_offs.fingerprint(project, axis=self.axis)
 
     def applies(self) -> bool:
         return self.axis.lack(self.document.project) is None
@@ -207,18 +213,10 @@ def _compare_tracks(
     return _Tracks(done, kinds=kinds)
 
 
-def _with_machines(project: Project) -> object:
-    return project.fingerprint, project.machines
-
-
 class KindSearch(Search):
     """The plant on each kind of track. With cells, that is the main track, and then each cell."""
 
     title = "Compare tracks"
-
-    def __init__(self, document: Document, parent: QObject) -> None:
-        super().__init__(document, parent)
-        self.job = ProjectJob(document, self, _with_machines)
 
     def start(self, settings: RunSettings) -> None:
         self.job.start(_compare_tracks, settings)
@@ -295,7 +293,6 @@ class CellSearch(Search):
 
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(document, parent)
-        self.job = ProjectJob(document, self, _with_machines)
         self.count, self.largest = QSpinBox(minimum=1, maximum=MAX_CELLS), QSpinBox()
         self.largest.setToolTip("By default, a quarter more than the mean")
         self.kind = Choice("Kind", {name: kind.label for name, kind in TRACK_KINDS.items()})
@@ -363,7 +360,12 @@ class DemandSearch(Search):
 
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(document, parent)
-        self.job, self._table = optima_job(document, self), DemandTable(Project())
+        self._table = DemandTable(Project())
+        record = partial(record_findings, self.job, "optima", "Find each demand's best")
+        self.job.succeeded.connect(record)
+
+    def key(self, project: Project) -> object:
+        return fingerprints.of_demands(project)
 
     def applies(self) -> bool:
         return bool(self.document.project.demands)

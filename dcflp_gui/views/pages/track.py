@@ -1,14 +1,16 @@
 """The track: its kind, how machines stand on it, and what is built along and across it."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QSpinBox
 
 from dcflp_gui.editing import commands, layout_commands
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.numbers import with_unit
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.editing.track_sheets import BlockedSheet, ShortcutSheet, StationSheet
 from dcflp_gui.project.floor.from_drawing import layer_shortcuts, underlay_of
 from dcflp_gui.project.project import Project
@@ -28,9 +30,9 @@ from dcflp_gui.project.track_change import (
     placement_choice,
     with_stations,
 )
-from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import counted, names_text, number_text
-from dcflp_gui.runs.analyses import suggest_shortcuts, suggestion_job
+from dcflp_gui.runs.analyses import suggest_shortcuts
+from dcflp_gui.runs.job import ProjectJob
 from dcflp_gui.views.actions import Actions, unless
 from dcflp_gui.views.canvas.stage import Stage
 from dcflp_gui.views.labels import CHECK_SIGN, Label, plain_entry, sentence
@@ -56,6 +58,7 @@ CORRECTION_TIP = (
     "Say that this track and these cells are no proposal, but what stands today. The "
     "baseline takes them too, which changes its figures."
 )
+SUGGESTIONS_SHOWN = 5
 SUGGESTION_HEADINGS = ("No.", "From", "To", "Length", "Saves", "Share")
 PROPOSED = "It is proposed. Optimize again: another layout may use it better."
 
@@ -90,14 +93,15 @@ class Shortcuts(Page):
         super().__init__(document)
         self._stage, self._suggest = stage, actions["suggest_shortcuts"]
         self._found: list[Suggestion] = []
-        self.job = suggestion_job(document, self)
+        self.job = ProjectJob(document, self, lambda project: (project.fingerprint, project.layout))
         self.view = RecordView(ShortcutSheet(document), "Shortcuts", actions)
         self.from_layer, self.layers = QPushButton("From a layer"), QMenu(self)
         self.from_layer.setMenu(self.layers)
         self.from_layer.setToolTip("Take each line on a layer of the drawing as a shortcut")
         self.length = NumberField("the length of a new shortcut", if_empty="Its length")
         self.length.setToolTip("If this is blank, each runs straight across a circle")
-        self.suggestions, self.remark = FigureTable("Suggested shortcuts"), Label(tone="faint")
+        self.suggestions = FigureTable("Suggested shortcuts", SUGGESTIONS_SHOWN)
+        self.remark = Label(tone="faint")
         self._list = holder(column(self.suggestions, row(actions.bar("propose_shortcut"), None)))
         self.setLayout(
             column(
@@ -140,7 +144,6 @@ class Shortcuts(Page):
                 list(enumerate(self._found, start=1)),
                 lambda ranked: [str(ranked[0]), *suggestion_row(project, ranked[1])],
             )
-            self.suggestions.fit_height(len(self._found))
             self.suggestions.selectRow(0)
 
     def _show_in_drawing(self) -> None:
@@ -186,8 +189,6 @@ class TrackPage(Page):
         self.kind = Choice("Kind", {name: kind.label for name, kind in TRACK_KINDS.items()})
         labels = [standing.label for standing in PLACEMENT_CHOICES]
         self.standing = Choice("Machines stand", dict(enumerate(labels)))
-        for index, standing in enumerate(PLACEMENT_CHOICES):
-            self.standing.setItemData(index, standing.meaning, Qt.ItemDataRole.ToolTipRole)
         self.both_sides = QCheckBox("On both sides of the track")
         self.both_sides.setToolTip("Machines may face each other, and Optimize chooses their sides")
         self.length, self._length_name = NumberField("the length"), Label(wraps=False)
@@ -217,11 +218,13 @@ class TrackPage(Page):
         unit, is_drawn = project.settings.length_unit, project.floor_path is not None
         self.kind.choose(track.kind)
         self.standing.choose(PLACEMENT_CHOICES.index(standing))
+        for index, each in enumerate(PLACEMENT_CHOICES):
+            self.standing.setItemData(index, in_terms(each.meaning), Qt.ItemDataRole.ToolTipRole)
         self.both_sides.setChecked(track.track.has_both_sides)
-        self._length_name.setText(f"Length ({unit})" if unit else "Length")
+        self._length_name.setText(with_unit("Length", unit))
         self.length.show_value(track.length)
         hints = {EVEN: "Stations 1 apart", LISTED: "" if track.track_kind.closed else "Optional"}
-        self.length.setPlaceholderText(hints.get(standing, ""))
+        self.length.setPlaceholderText(in_terms(hints.get(standing, "")))
         self.length.setEnabled(not is_drawn)
         self.length.setToolTip("That of the drawn track" if is_drawn else "")
         if self.count.value() != (count := track.station_count or 1):
@@ -263,20 +266,18 @@ class TrackPage(Page):
 
     def _take_sides(self) -> None:
         if self.both_sides.isChecked():
-            self._change("Use both sides", lambda track: replace(track, sides=BOTH_SIDES))
+            self._change("Use both sides", sides=BOTH_SIDES)
         else:
-            self._change("Use one side", lambda track: replace(track, sides=ONE_SIDE))
+            self._change("Use one side", sides=ONE_SIDE)
 
     def _take_length(self) -> None:
-        length = self.length.optional_value()
-        self._change("Change the track's length", lambda track: replace(track, length=length))
+        self._change("Change the track's length", length=self.length.optional_value())
 
     def _take_count(self) -> None:
-        label, count = "Change the number of stations", self.count.value()
-        self._change(label, lambda track: replace(track, station_count=count))
+        self._change("Change the number of stations", station_count=self.count.value())
 
-    def _change(self, label: str, changed: Callable[[TrackSettings], TrackSettings]) -> None:
-        commands.change_track(self.document, changed(self.document.project.track), label)
+    def _change(self, label: str, **parts: Any) -> None:
+        commands.change_track(self.document, replace(self.document.project.track, **parts), label)
 
     def _import(self) -> None:
         if table := ask_side_table(self, "stations", self.document.project):

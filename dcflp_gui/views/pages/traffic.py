@@ -279,7 +279,7 @@ class TrafficPage(Page):
 
     def refresh(self) -> None:
         has_flows = bool(self.document.project.flows.any())
-        hint = f"Click a bar or a dot to select its {self.document.project.settings.machine_noun}s."
+        hint = "Click a bar or a dot to select its machines."
         self.note.say(hint if has_flows else "Nothing to plot until there are flows.")
         for plot in self._plots:
             if has_flows:

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QSpinBox
 
 from dcflp_gui.drawing.plots.savings import draw_saving_plot
-from dcflp_gui.editing.demand_commands import change_uncertainty
+from dcflp_gui.editing.commands import change_project
 from dcflp_gui.editing.document import Document
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import uncertainty
@@ -16,13 +16,13 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import FEWEST_DRAWS, MOST_DRAWS, Uncertainty
 from dcflp_gui.project.uncertainty import SavingDraws, draw_savings, saving_lack
 from dcflp_gui.runs.job import ProjectJob, Report, ShouldStop
-from dcflp_gui.views.dialogs.advanced import LARGEST_SEED
 from dcflp_gui.views.labels import Label, sentence
 from dcflp_gui.views.pages.demands import ProductTable
 from dcflp_gui.views.pages.page import MARGIN, Page
 from dcflp_gui.views.tables.figures import FigureTable
 from dcflp_gui.views.theme import colours
 from dcflp_gui.views.widgets import (
+    LARGEST_SEED,
     Facts,
     NumberField,
     PictureView,
@@ -54,7 +54,7 @@ class UncertaintyPage(Page):
         self.seed = QSpinBox(maximum=LARGEST_SEED)
         self.verdict, self.distribution = Label(bold=True), Label(tone="faint")
         self.plot, self.facts = PictureView("The saving in each draw", 220), Facts()
-        self.causes = FigureTable("What the saving depends on")
+        self.causes = FigureTable("What the saving depends on", MOST_CAUSES)
         self._result = holder(column(self.plot, self.facts, self.causes, self.distribution))
         self._arrange()
         self._fill()
@@ -93,7 +93,6 @@ class UncertaintyPage(Page):
         self.plot.show_picture(partial(draw_saving_plot, draws=draws, unit=unit, palette=colours()))
         self.facts.show_facts(dict(uncertainty.facts(project, draws)))
         self.causes.show_rows(uncertainty.CAUSE_HEADINGS, uncertainty.cause_rows(project, draws))
-        self.causes.fit_height(MOST_CAUSES)
         self.causes.setVisible(bool(draws.causes))
         self.distribution.say(uncertainty.distribution(project, draws))
         self._result.show()
@@ -113,14 +112,14 @@ class UncertaintyPage(Page):
             is_same = replace(self._shown, products=own).by_product == self._shown.by_product
             own = self._shown.products if is_same or self.products.isHidden() else own
             given = Uncertainty(self.percent.value(), own, self.draws.value(), self.seed.value())
-        change_uncertainty(self.document, given)
+        change_project(self.document, "Change uncertainty", uncertainty=given)
 
     def _arrange(self) -> None:
         for field in (self.percent, self.draws, self.seed):
             field.setMaximumWidth(FIELD_WIDTH)
         self.products.setFixedHeight(PRODUCTS_HEIGHT)
         self.products.setToolTip("A product with a percentage of its own takes that instead")
-        draws, seed = captioned("Draws", self.draws), captioned("Seed", self.seed)
+        draws, seed = captioned("Random draws", self.draws), captioned("Seed", self.seed)
         top = row(self.wanted, self.percent, Label("%", wraps=False), None, draws, seed)
         parts = top, self.refusal, self.verdict, self._result, self.products, None
         self.setLayout(scrolling(column(*parts, margin=MARGIN)))

@@ -3,13 +3,15 @@
 from dataclasses import asdict, replace
 from functools import partial
 
-from PySide6.QtWidgets import QCheckBox, QGridLayout
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QSpinBox, QWidget
 
 from dcflp_gui.drawing.plots.waits import draw_waiting_plot, plotted
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.terms import has_vehicles
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.records import MAX_VEHICLES, Simulation
+from dcflp_gui.project.records import MAX_LOADS_A_VEHICLE, MAX_VEHICLES, Simulation
+from dcflp_gui.project.simulation import chosen_demand
 from dcflp_gui.project.track_words import peak_heading
 from dcflp_gui.project.units import hours_warning, period_hours
 from dcflp_gui.project.wording import number_text, percent_text, vehicles_text
@@ -18,14 +20,15 @@ from dcflp_gui.simulation import wording
 from dcflp_gui.simulation.loop import Loop, obstacle
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.canvas.player import Player
-from dcflp_gui.views.dialogs.simulation import SimulationOptions
-from dcflp_gui.views.labels import Label, plain_tip, sentence
-from dcflp_gui.views.pages.layouts import Columns, show_layouts
+from dcflp_gui.views.dialogs.form import FormDialog
+from dcflp_gui.views.labels import Label, plain_entry, plain_tip, sentence
+from dcflp_gui.views.pages.layouts import MOST_ROWS, Columns, show_layouts
 from dcflp_gui.views.pages.page import MARGIN, Page
 from dcflp_gui.views.progress import JobStatus, require_idle
 from dcflp_gui.views.tables.figures import FigureTable
 from dcflp_gui.views.theme import colours
 from dcflp_gui.views.widgets import (
+    Choice,
     Facts,
     NumberField,
     PictureView,
@@ -72,9 +75,61 @@ def _columns(project: Project) -> Columns:
 
 
 def _obstacle(project: Project) -> str:
-    if project.settings.is_turret and project.vehicles is None:
+    if not has_vehicles(project):
         return "a turret has no vehicles"
     return obstacle(project) or (NO_SPEED if project.vehicles is None else "")
+
+
+class SimulationOptions(FormDialog):
+    def __init__(self, parent: QWidget, document: Document) -> None:
+        super().__init__(parent, "Simulation options", self._store)
+        self._document, project = document, document.project
+        settings = project.simulation.settings
+        self.vehicles = QSpinBox(maximum=MAX_VEHICLES, value=settings.vehicles or 0)
+        self.vehicles.setSpecialValueText("The least that meets the wait")
+        self.peak_factor = NumberField("Peak factor", settings.peak_factor)
+        self.peak_factor.setToolTip("Scales all flows: 1.3 for an hour with 30 % more loads")
+        self.loads = QSpinBox(minimum=1, maximum=MAX_LOADS_A_VEHICLE)
+        self.loads.setValue(settings.loads_per_vehicle)
+        self.min_distance = NumberField("Least distance", settings.min_distance)
+        self.min_distance.setToolTip("From the front of one vehicle to the front of the next")
+        self.sidings = QCheckBox("Stations have s&idings")
+        self.sidings.setChecked(settings.sidings)
+        self.even_calls = QCheckBox("Loads call at &even intervals")
+        self.even_calls.setChecked(settings.even_calls)
+        self.seed = NumberField("Seed", settings.seed)
+        self.time_limit = NumberField("Time limit", settings.time_limit)
+        unit = plain_entry(project.settings.length_unit) or "units"
+        names = {name: name for name in project.demands.names}
+        self.demand = Choice("Demand", {None: "Every demand", **names})
+        self.demand.choose(chosen_demand(project))
+        self.form.addRow("De&mand", self.demand)
+        self.form.setRowVisible(self.demand, bool(project.demands))
+        self.form.addRow("&Vehicles", self.vehicles)
+        self.form.addRow("&Peak factor", self.peak_factor)
+        self.form.addRow("&Loads per vehicle", self.loads)
+        self.form.addRow(f"Least &distance ({unit})", self.min_distance)
+        self.form.addRow(self.sidings)
+        self.form.addRow(self.even_calls)
+        self.form.addRow("&Seed", self.seed)
+        self.form.addRow("&Time limit (s)", self.time_limit)
+
+    def _store(self) -> None:
+        if (seed := self.seed.value()) % 1:
+            raise InputError("the seed must be a whole number")
+        settings = replace(
+            self._document.project.simulation.settings,
+            vehicles=self.vehicles.value() or None,
+            peak_factor=self.peak_factor.value(),
+            even_calls=self.even_calls.isChecked(),
+            loads_per_vehicle=self.loads.value(),
+            min_distance=self.min_distance.value(),
+            sidings=self.sidings.isChecked(),
+            seed=int(seed),
+            time_limit=self.time_limit.value(),
+            for_demand=self.demand.currentData(),
+        )
+        commands.change_simulation(self._document, settings)
 
 
 class VehiclesPage(Page):
@@ -88,7 +143,10 @@ class VehiclesPage(Page):
         self.fields = {name: NumberField(text.split()[0]) for name, text in _CAPTIONS.items()}
         self._captions = {name: Label(tone="faint") for name in _CAPTIONS}
         self.hours_note, self.warning = Label(), Label()
-        self.view, self.max_wait = FigureTable("Driven travel"), NumberField("Longest mean wait")
+        self.view, self.max_wait = (
+            FigureTable("Driven travel", MOST_ROWS),
+            NumberField("Longest mean wait"),
+        )
         self.verdict, self.facts, self.assumptions = Label(bold=True), Facts(), Label(tone="faint")
         self.plot = PictureView("Mean wait against the number of vehicles", 190)
         self._arrange(actions)
@@ -169,13 +227,14 @@ class VehiclesPage(Page):
         self._awaits_hours = is_wanted and not self.fields["period_hours"].text().strip()
         if self._awaits_hours and self.document.project.vehicles is not None:
             raise InputError(NO_HOURS)
-        if is_wanted and not self._awaits_hours:
-            fields = self.fields.items()
-            values = {name: field.value() / _PERCENT.get(name, 1.0) for name, field in fields}
-            commands.change_vehicles(self.document, Vehicles(**values))
-        elif not is_wanted:
-            commands.change_vehicles(self.document, None)
+        if not self._awaits_hours:
+            vehicles = self._entered_vehicles() if is_wanted else None
+            commands.change_project(self.document, "Change vehicles", vehicles=vehicles)
         self.refresh()
+
+    def _entered_vehicles(self) -> Vehicles:
+        fields = self.fields.items()
+        return Vehicles(**{name: each.value() / _PERCENT.get(name, 1.0) for name, each in fields})
 
     def _stop_waiting(self) -> None:
         self._awaits_hours = False

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from dcflp_gui.editing.sheet import Index, Role
+from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.views.labels import plain_tip
 
 ROW_PADDING = 7
@@ -109,6 +110,6 @@ class CellDelegate(QStyledItemDelegate):
         """The cell's tooltip, or else its text if that is cut off."""
         text = index.data() or ""
         is_cut = option.fontMetrics.horizontalAdvance(text) + 3 * CELL_PADDING > option.rect.width()
-        tip = index.data(Role.ToolTipRole) or (text if is_cut else "")
+        tip = in_terms(index.data(Role.ToolTipRole) or "") or (text if is_cut else "")
         QToolTip.showText(event.globalPos(), plain_tip(tip), view)
         return True

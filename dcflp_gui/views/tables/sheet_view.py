@@ -19,7 +19,7 @@ from dcflp_gui.editing.sheet import (
 )
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.labels import Label, sentence
-from dcflp_gui.views.progress_dialog import wait_for
+from dcflp_gui.views.progress import wait_for
 from dcflp_gui.views.tables.cells import CellDelegate, CellEditor, tidy_table
 from dcflp_gui.views.theme import restyle
 from solvers import InputError

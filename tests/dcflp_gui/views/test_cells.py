@@ -28,7 +28,7 @@ def drives(empty_window):
 
 
 def pixel(canvas, point):
-    at = canvas.pixel_of(complex(point))
+    at = (complex(point) - canvas.point_of(0)) * canvas.overview.scale
     return QPoint(round(at.real), round(at.imag))
 
 
@@ -74,7 +74,7 @@ def test_a_machine_is_dragged_into_another_cell_with_the_cost_following(drives, 
     target = machine_pixel(drives, "Furnace")
     qtbot.mousePress(canvas, LEFT, pos=machine_pixel(drives, "Bar store"))
     qtbot.mouseMove(canvas, target)
-    told = [text for text, _ in canvas.drag.lines]
+    told = [text for text, _ in canvas.gesture.lines]
     qtbot.mouseRelease(canvas, LEFT, pos=target)
     assert drives.document.project.machines[0].cell == "Gears"
     assert f"Loaded travel {travel(drives)}" in told

@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.views.dialogs.advanced import GeneratorDialog, MethodDialog
 from dcflp_gui.views.dialogs.goal import GoalDialog
-from dcflp_gui.views.dialogs.rule import RuleDialog
 from dcflp_gui.views.dialogs.settings import SettingsDialog
-from dcflp_gui.views.dialogs.simulation import SimulationOptions
+from dcflp_gui.views.pages.rules import RuleDialog
+from dcflp_gui.views.pages.vehicles import SimulationOptions
 from tests.dcflp_gui.views.access import unnamed_controls
 
 DIALOGS = {

@@ -14,7 +14,7 @@ from dcflp_gui.files.project_file import read_project
 from dcflp_gui.runs.autosave import recovery_folder
 from dcflp_gui.runs.job import failure_message
 from dcflp_gui.system.failures import log_path
-from dcflp_gui.views.failures import FailureBox
+from dcflp_gui.views.app import FailureBox
 
 pytestmark = pytest.mark.qt_no_exception_capture
 

@@ -184,7 +184,7 @@ def test_unsaved_work_is_recovered_after_a_kill(
     other = MainWindow()
     qtbot.addWidget(other)
     other.files.open(saved)
-    with qtbot.waitSignal(other.files.autosave.written):
+    with qtbot.waitSignal(other.files.autosave.job.ended):
         commands.rename_machine(other.document, 1, "Band saw")
     assert not window.files.offer_recovery(), "the copy of a living window is not on offer"
     # A kill leaves the copy, and no live lock on it.

@@ -94,7 +94,7 @@ def test_a_machine_is_paired_with_a_spare_outline_by_a_click(panel):
     assert warning.startswith("Only in the list: Paint booth. Only in the drawing, and left as obs")
     assert len(document.project.floor.obstacles) == 23
     tool = panel.window().drawing.canvas.toolbox.tool
-    tool.pointer = 178 + 66j
+    tool.pixel = tool.view.pixel(178 + 66j)
     tool.click()
     project = document.project
     assert (project.machines[0].centre, project.machines[0].depth) == pytest.approx(

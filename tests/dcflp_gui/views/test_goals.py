@@ -92,6 +92,10 @@ def test_a_point_of_the_trade_off_is_previewed_and_adopted_with_its_proof(window
     assert window.drawing.previewed.order == (0, 1, 3, 2, 4, 5, 6, 7, 8)
     assert window.document.project.layout == before.layout
     assert not window.document.is_modified
+    for key, point in ((Qt.Key.Key_Down, 2), (Qt.Key.Key_Up, 1)):  # The table does the same.
+        qtbot.keyClick(page.table, key)
+        assert page.plot.marked == page.search.curve.points[point]
+        assert window.drawing.previewed.layout == page.plot.marked.layout
     press(window, "adopt_alternative")
     assert window.drawing.canvas.isVisible() and "keeps to at most 2 moves" in page.outcome.text()
     finish(qtbot, window, "162,651 m")

@@ -36,7 +36,7 @@ def preview(application, qtbot):
 
 
 def settled(qtbot, dialog):
-    qtbot.waitUntil(lambda: not dialog.is_reading, timeout=20_000)
+    qtbot.waitUntil(lambda: not dialog.job.is_running, timeout=20_000)
     return dialog
 
 
@@ -151,7 +151,7 @@ def test_pasted_moves_are_added_in_one_undo_step(window, answer, qtbot):
 
 
 def said(dialog):
-    return " ".join(label.text() for label in dialog.notices.warnings)
+    return dialog.notices.warnings.text()
 
 
 def test_flows_with_the_project_s_names_replace_its_flows(preview, qtbot):
@@ -192,7 +192,7 @@ def test_a_control_follows_the_advice(preview, qtbot, file, control, value, trip
     assert choice.isVisible() and "--" not in said(dialog) + dialog.status.text()
     choose(qtbot, dialog, choice, value)
     assert dialog.project.flows.sum() == trips
-    assert len(dialog.notices.warnings) == 1, "only that of the lengths"
+    assert said(dialog).count("Warning: ") == 1, "only that of the lengths"
 
 
 def test_hidden_rows_and_two_spellings_must_be_answered(preview, qtbot, tmp_path):

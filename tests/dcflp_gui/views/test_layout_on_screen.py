@@ -156,7 +156,7 @@ def test_save_takes_the_layout_on_screen_and_a_better_one_is_unsaved_again(windo
 
 def test_autosave_takes_the_layout_on_screen(own_window, window, run, qtbot, monkeypatch):
     monkeypatch.setattr(autosave, "DELAY_MILLISECONDS", 0)
-    with qtbot.waitSignal(window.files.autosave.written):
+    with qtbot.waitSignal(window.files.autosave.job.ended):
         run.find(BEST)
     [copy] = autosave.recovery_folder().glob("*.dcflp")
     assert read_project(copy).order == BEST
@@ -196,6 +196,26 @@ def test_undo_takes_back_the_runs_layout_and_redo_returns_to_the_run(window, run
     assert (project.order, len(project.layouts)) == (BEST, 1)
 
 
+def test_after_a_move_during_a_run_one_undo_takes_back_the_move(window, run):
+    document = window.document
+    run.find(BETTER)
+    reorder(document, LISTED[::-1])
+    run.find(BEST, BOUND + 1)
+    run.stop()
+    ended = document.project
+    assert document.undo_text == "Move machines"
+    document.undo()
+    project = document.project
+    assert (project.order, project.layouts[-1].order) == (BETTER, BEST)
+    assert project.valid_run.lower_bound == BOUND + 1
+    while document.undo_text:
+        document.undo()
+    assert (document.project.order, len(document.project.layouts)) == (LISTED, 1)
+    while document.redo_text:
+        document.redo()
+    assert document.project == ended
+
+
 def test_a_better_bound_alone_does_not_stand_in_the_way_of_undo(window, run):
     run.find(BEST)
     commands.rename_machine(window.document, 1, "Band saw")
@@ -229,7 +249,7 @@ def test_a_run_interrupts_neither_typing_nor_a_question(window, run, click, keys
     keys(Qt.Key.Key_Escape)
     reveal(window.drawing)
     window.document.select([1])
-    window.drawing.canvas.controller.actions["rename"].trigger()
+    window.drawing.canvas.commands["rename"].trigger()
     run.find(BEST)
     assert window.drawing.canvas.prompt.isVisible()
 

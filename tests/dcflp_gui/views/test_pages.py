@@ -278,7 +278,7 @@ def set_period(window):
 
 
 def test_the_proposed_hours_follow_the_period(window, set_period):
-    commands.change_vehicles(window.document, None)
+    commands.change_project(window.document, "Change vehicles", vehicles=None)
     set_period("year")
     window.vehicles.wanted.click()
     assert window.document.project.vehicles.period_hours == 1920
@@ -286,7 +286,7 @@ def test_the_proposed_hours_follow_the_period(window, set_period):
 
 def test_a_period_that_tells_no_hours_asks_for_them(window, set_period):
     document, page = window.document, window.vehicles
-    commands.change_vehicles(document, None)
+    commands.change_project(document, "Change vehicles", vehicles=None)
     set_period("")
     page.wanted.click()
     hours = page.fields["period_hours"]

@@ -124,7 +124,7 @@ def test_a_second_click_puts_the_suggestions_away(panel, empty_window, qtbot):
 def test_play_shows_a_vehicle_on_the_shortcut(panel, empty_window):
     document = panel.document
     document.open(with_shortcuts(document.project, [Shortcut(60, 95, 25)]))
-    commands.change_vehicles(document, Vehicles(1.0, 5.0, 5.0, 1.0, 1.0))
+    commands.change_project(document, "Change vehicles", vehicles=Vehicles(1.0, 5.0, 5.0, 1.0, 1.0))
     player, canvas = empty_window.drawing.player, empty_window.drawing.canvas
     player.play(1)
     while not ((now := player.replay.moment).shortcuts[0] == 0 < now.loads[0] < now.positions[0]):

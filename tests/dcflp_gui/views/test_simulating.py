@@ -49,7 +49,9 @@ def test_a_result_is_one_undo_step_and_goes_with_its_data(
     assert "Vehicles, at least" not in window.result.facts.labels
     assert (document.undo_text, sys.getswitchinterval()) == ("Simulate", interval)
 
-    commands.change_vehicles(document, replace(document.project.vehicles, speed=2))
+    commands.change_project(
+        document, "Change vehicles", vehicles=replace(document.project.vehicles, speed=2)
+    )
     says("The data has changed")
     assert not page.plot.isVisible() and not page.facts.labels
     document.undo()
@@ -90,7 +92,7 @@ def test_a_stopped_run_with_an_answer_replaces_a_result_for_the_mean(
 
 def test_what_cannot_be_simulated_says_why(window, page, says):
     document = window.document
-    commands.change_vehicles(document, None)
+    commands.change_project(document, "Change vehicles", vehicles=None)
     says("no speed")
     commands.change_track(document, document.project.track.as_kind("row"))
     says("Only a one-way loop")
@@ -165,5 +167,5 @@ def test_play_moves_the_vehicles_and_follows_the_data(window, page, press):
 
     reorder(document, document.project.order[::-1])
     assert player.replay.moment.seconds == 0
-    commands.change_vehicles(document, None)
+    commands.change_project(document, "Change vehicles", vehicles=None)
     assert not player.isVisible()

@@ -1,21 +1,34 @@
 """The window as a whole at 1366 x 768: its menus, its controls, and what can be read in it."""
 
+import re
 from itertools import combinations
 
 import pytest
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPolygonF
-from PySide6.QtWidgets import QAbstractButton, QApplication, QTableView, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QTabBar,
+    QTableView,
+    QToolButton,
+    QWidget,
+)
 
 from dcflp_gui import generate
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.frames import fit_frame
 from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
+from dcflp_gui.editing import commands, layout_commands
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.summary import Summary
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.actions import COMMANDS, DRAWING_COMMANDS
+from dcflp_gui.views.dialogs.goal import GoalDialog
+from dcflp_gui.views.dialogs.settings import SettingsDialog
+from dcflp_gui.views.pages.rules import RuleDialog
 from dcflp_gui.views.widgets import reveal
 from tests.dcflp_gui.views.access import controls, unnamed_controls
 from tests.dcflp_gui.views.random_walk import in_sight
@@ -122,6 +135,75 @@ def test_a_turret_has_tools_and_slots_and_no_vehicles(empty_window):
         each.label for each in Summary(window.document.project).figures
     ]
     assert number_text(1, "slots") == "1 slot"
+
+
+def texts_in(parent):
+    """All that can be read in it: on the widgets, in their tooltips, lists and headings."""
+    for widget in in_sight(parent, QWidget):
+        yield from map(widget.property, ("text", "toolTip", "accessibleName", "placeholderText"))
+        for action in (each for each in widget.actions() if each.isVisible()):
+            yield from (action.text(), action.toolTip())
+        if isinstance(widget, QTabBar):
+            yield from map(widget.tabText, filter(widget.isTabVisible, range(widget.count())))
+        if isinstance(widget, QComboBox):
+            for role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
+                yield from (widget.itemData(index, role) for index in range(widget.count()))
+        if isinstance(widget, QTableView):
+            model, across = widget.model(), Qt.Orientation.Horizontal
+            yield from (model.headerData(each, across) for each in range(model.columnCount()))
+
+
+def plant_words(texts):
+    return {text for text in texts if re.search("machine|station|vehicle", str(text), re.I)}
+
+
+def test_no_text_of_a_turret_speaks_of_machines_stations_or_vehicles(empty_window):
+    window, document = empty_window, empty_window.document
+    scene = open_example(window, "two-way-turret")
+    texts = [text for _ in pages(window) for text in texts_in(window)]
+    shown = [entry for each in window.menuBar().actions() for entry in entries(each.menu())]
+    for action in (*shown, *(window.commands[name] for name in DRAWING_COMMANDS)):
+        texts += [action.text(), action.toolTip()] if action.isVisible() else []
+    for kind in (GoalDialog, RuleDialog, SettingsDialog):
+        (dialog := kind(window, document)).show()
+        for choice in in_sight(dialog, QComboBox):
+            for index in range(choice.count()):
+                choice.setCurrentIndex(index)
+                texts += texts_in(dialog)
+        dialog.reject()
+        dialog.deleteLater()
+    window.commands.try_to("swap")
+    texts += [window.drawing.canvas.tip_at(complex(scene.middles[0])), *texts_in(window)]
+    assert {"Select two tools.", "Add &tool", "On even slots"} <= set(texts)
+    assert plant_words(texts) == set()
+    open_example(window, "conveyor")
+    texts = {text for _ in pages(window) for text in texts_in(window)}
+    assert {"Machines", "4  Machines", "On even stations", "Machines stand"} <= texts
+    assert not [text for text in texts if re.search(r"\btools?\b", str(text), re.I)]
+
+
+def test_on_a_turret_the_user_s_own_words_stay(empty_window):
+    open_example(empty_window, "tool-turret")
+    commands.rename_machine(empty_window.document, 0, "Washing machine")
+    empty_window.messages.tell("Washing machine is no machine of “station 2” in machines.csv")
+    said = empty_window.messages.label.text()
+    assert said == "Washing machine is no tool of “station 2” in machines.csv"
+
+
+@pytest.mark.parametrize("size", [(1366, 768), (1280, 720)])
+def test_the_machines_and_the_verdicts_need_no_scroll_bar(empty_window, size):
+    """The smaller size is that of a Full HD screen at 150 %."""
+    window = empty_window
+    window.resize(*size)
+    open_example(window, "gearbox")
+    assert not window.machines.view.horizontalScrollBar().maximum()
+    layout_commands.keep_layout(window.document, "Optimized")
+    layout_commands.change_kind(window.document, "two-way")
+    reveal(window.layouts)
+    QApplication.processEvents()
+    view = window.layouts.view
+    assert (view.headings[1], view.headings[-1]) == ("Track", "Verdict")
+    assert view.horizontalHeader().length() <= view.viewport().width()
 
 
 def test_sixty_machines_keep_their_names(window):

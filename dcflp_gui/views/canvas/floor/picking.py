@@ -1,5 +1,6 @@
 """The tools that point at things in the CAD drawing: the track's pieces, and machines' outlines."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -35,8 +36,8 @@ class PickTrack(Tool):
         "Enter takes the pieces · Esc cancels"
     )
 
-    def __init__(self, stage: Stage, prompt: Prompt) -> None:
-        super().__init__(stage, prompt)
+    def __init__(self, stage: Stage, prompt: Prompt, finished: Callable[[], None]) -> None:
+        super().__init__(stage, prompt, finished)
         self._underlay, self._drawing = from_drawing.underlay_of(self.project)
         self._layer = self._underlay.track_layer
         self._chains: dict[str, Chains] = {}
@@ -174,8 +175,8 @@ class PairMachines(Tool):
     need = "no machine waits for an outline of the drawing"
     hint = "Click the machine's outline · Enter skips to the next machine · Esc ends"
 
-    def __init__(self, stage: Stage, prompt: Prompt) -> None:
-        super().__init__(stage, prompt)
+    def __init__(self, stage: Stage, prompt: Prompt, finished: Callable[[], None]) -> None:
+        super().__init__(stage, prompt, finished)
         waiting = places.unplaced_machines(self.project)
         self._turn = next((waiting.index(e) for e in self.document.selection if e in waiting), 0)
         self._outlines = free_outlines(self.project)

@@ -5,14 +5,12 @@ from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.editing import floor_commands
-from dcflp_gui.editing.numbers import read_number, write_number
+from dcflp_gui.editing.numbers import read_number, with_unit, write_number
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.canvas.floor.tool import Tool
 from dcflp_gui.views.canvas.hits import obstacle_at
 from dcflp_gui.views.canvas.overlays import Line
-from dcflp_gui.views.canvas.prompt import Prompt
-from dcflp_gui.views.canvas.stage import Stage
 from solvers import InputError
 from solvers.model.numbers import checked_number
 from solvers.model.path import Points
@@ -22,19 +20,16 @@ class Ruler(Tool):
     """Nothing snaps: it measures what is there."""
 
     hint = "Click two points to measure between them · Drag pans · Esc goes back to the machines"
-
-    def __init__(self, stage: Stage, prompt: Prompt) -> None:
-        super().__init__(stage, prompt)
-        self._ends: list[complex] = []
+    _ends: tuple[complex, ...] = ()
 
     def click(self) -> None:
         if len(self._ends) != 1:
-            self._ends = [self.pointer]
+            self._ends = (self.pointer,)
         elif self.pointer != self._ends[0]:
-            self._ends.append(self.pointer)
+            self._ends += (self.pointer,)
 
     def cancel(self) -> bool:
-        ends, self._ends = self._ends, []
+        ends, self._ends = self._ends, ()
         return len(ends) == 1
 
     def paint(self, painter: QPainter) -> None:
@@ -68,10 +63,9 @@ class ScaleUnderlay(Ruler):
         super().click()
         if len(self._ends) == 2:
             measured, unit = abs(self._ends[1] - self._ends[0]), self.project.settings.length_unit
-            near = strokes.to_point(self.view.pixel(self.pointer)).toPoint()
-            question = f"True distance between the two{unit and f' ({unit})'}"
+            question = with_unit("True distance between the two", unit)
             answer = write_number(float(f"{measured:.4g}"))
-            self.prompt.ask(question, answer, near, lambda text: self._scale(text, measured))
+            self.prompt.ask(question, answer, self.pixel, lambda text: self._scale(text, measured))
 
     def note(self) -> list[Line]:
         steps = ("Click one end of a known distance", "Click its other end")
@@ -89,11 +83,8 @@ class DrawObstacles(Tool):
         "Del removes the one under the pointer · Hold Ctrl not to snap"
     )
     shows_grid = True
-
-    def __init__(self, stage: Stage, prompt: Prompt) -> None:
-        super().__init__(stage, prompt)
-        self._from: complex | None = None
-        self._held: int | None = None
+    _from: complex | None = None
+    _held: int | None = None
 
     def grab(self) -> bool:
         self._from, self._held = self.snapped(), self._pointed_at()
@@ -118,10 +109,8 @@ class DrawObstacles(Tool):
             name = " ".join(text.split())
             floor_commands.change_obstacle(self.document, index, "Rename an obstacle", name=name)
 
-        near = strokes.to_point(self.view.pixel(self.pointer)).toPoint()
-        self.prompt.ask(
-            "Name of the obstacle", self.project.floor.obstacles[index].name, near, accept
-        )
+        name = self.project.floor.obstacles[index].name
+        self.prompt.ask("Name of the obstacle", name, self.pixel, accept)
 
     def delete(self) -> None:
         if (index := self._pointed_at()) is not None:
@@ -145,19 +134,15 @@ class DrawObstacles(Tool):
 
     def note(self) -> list[Line]:
         if self._from is None:
-            index = self._pointed_at()
-            return (
-                []
-                if index is None
-                else [(self.project.floor.obstacles[index].name, self.palette.ink)]
-            )
+            index, obstacles = self._pointed_at(), self.project.floor.obstacles
+            return [] if index is None else [(obstacles[index].name, self.palette.ink)]
         way = self.snapped() - self._from
         if self._held is not None:
             return [self.length_line("Moved by", abs(way))]
         return [self.length_line(f"{number_text(abs(way.real))} by", abs(way.imag))]
 
     def _pointed_at(self) -> int | None:
-        return obstacle_at(self.project.floor, self.view, self.view.pixel(self.pointer))
+        return obstacle_at(self.project.floor, self.view, self.pixel)
 
     def _dragged(self) -> Points:
         assert self._from is not None

@@ -5,17 +5,14 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtGui import QPainter
 
-from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.floor.painter import draw_path
 from dcflp_gui.editing import layout_commands
-from dcflp_gui.editing.numbers import read_number, write_number
+from dcflp_gui.editing.numbers import read_number, with_unit, write_number
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.shortcuts import line_length, takes_shortcuts, way_back
 from dcflp_gui.project.units import round_length
 from dcflp_gui.views.canvas.floor.tool import REACH, Tool
 from dcflp_gui.views.canvas.overlays import Line
-from dcflp_gui.views.canvas.prompt import Prompt
-from dcflp_gui.views.canvas.stage import Stage
 from solvers import InputError, Shortcut
 from solvers.model.numbers import without_noise
 from solvers.model.path import TrackPath
@@ -33,11 +30,8 @@ class DrawShortcut(Tool):
         "Hold Shift at the end for both ways · Hold Ctrl not to snap · Esc cancels"
     )
     needs_floor = False
-
-    def __init__(self, stage: Stage, prompt: Prompt) -> None:
-        super().__init__(stage, prompt)
-        self._start: float | None = None
-        self._bends: list[complex] = []
+    _start: float | None = None
+    _bends: tuple[complex, ...] = ()
 
     @classmethod
     def applies(cls, project: Project) -> bool:
@@ -49,7 +43,7 @@ class DrawShortcut(Tool):
         if position is None and (self._start is None or self.project.floor_path is None):
             raise InputError("a shortcut runs from track to track: click on the track")
         if position is None:
-            self._bends.append(self._next_bend())
+            self._bends += (self._next_bend(),)
         elif self._start is None:
             self._start = position
         elif (shortcut := self._ending_at(position)) is not None:
@@ -64,10 +58,10 @@ class DrawShortcut(Tool):
         self.click()
 
     def delete(self) -> None:
-        del self._bends[-1:]
+        self._bends = self._bends[:-1]
 
     def cancel(self) -> bool:
-        start, self._start, self._bends = self._start, None, []
+        start, self._start, self._bends = self._start, None, ()
         return start is not None
 
     def paint(self, painter: QPainter) -> None:
@@ -96,11 +90,10 @@ class DrawShortcut(Tool):
             layout_commands.add_shortcuts(self.document, added, "Draw a shortcut")
 
         if self.project.floor_path is None:
-            unit = self.project.settings.length_unit
             self.prompt.ask(
-                f"Length of the shortcut ({unit})" if unit else "Length of the shortcut",
+                with_unit("Length of the shortcut", self.project.settings.length_unit),
                 write_number(float(f"{shortcut.length:.3g}")),
-                strokes.to_point(self.view.pixel(self.pointer)).toPoint(),
+                self.pixel,
                 lambda text: add(read_number(text)),
             )
         else:
@@ -109,7 +102,7 @@ class DrawShortcut(Tool):
 
     def _position(self) -> float | None:
         """The pointer's position. It snaps to feed points, to junctions, and square across."""
-        scene, pixel, lap = self.stage.scene, self.view.pixel(self.pointer), self.stage.scene.length
+        scene, pixel, lap = self.stage.scene, self.pixel, self.stage.scene.length
         beside = abs(scene.track.locate(pixel)[1] - scene.frame.lane_middle)
         if beside > scene.frame.lane_width / 2 + REACH:
             return None

@@ -14,8 +14,6 @@ from dcflp_gui.project.units import round_length
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.canvas.floor.tool import REACH, Tool
 from dcflp_gui.views.canvas.overlays import Line
-from dcflp_gui.views.canvas.prompt import Prompt
-from dcflp_gui.views.canvas.stage import Stage
 from solvers.model.numbers import without_noise
 from solvers.model.path import TrackPath
 from solvers.model.track import INSIDE, SIDES, Stretch
@@ -29,10 +27,8 @@ STEP_PIXELS = 6.0
 class _AlongTrack(Tool):
     """A drag runs from `_anchor` to `_reached`, which on a loop may be beyond either end."""
 
-    def __init__(self, stage: Stage, prompt: Prompt) -> None:
-        super().__init__(stage, prompt)
-        self._anchor: float | None = None
-        self._reached = 0.0
+    _anchor: float | None = None
+    _reached = 0.0
 
     @classmethod
     def applies(cls, project: Project) -> bool:
@@ -117,11 +113,7 @@ class _AlongTrack(Tool):
 class BlockStretch(_AlongTrack):
     need = "only free track on a floor is blocked here"
     hint = "Drag along the track to block it · Drag an end to change it · Double-click frees it"
-
-    def __init__(self, stage: Stage, prompt: Prompt) -> None:
-        super().__init__(stage, prompt)
-        self._others: list[Stretch] = []
-        self._held: Stretch = (0.0, 0.0)
+    _held: Stretch = (0.0, 0.0)
 
     @classmethod
     def applies(cls, project: Project) -> bool:
@@ -131,18 +123,16 @@ class BlockStretch(_AlongTrack):
         if not self._is_on_track():
             return False
         self._anchor = self._reached = here = self._position()
-        self._others = list(self.project.placement.track.blocked)
         # A drag that begins beside the track blocks only that side.
         side = self._side() if self._pixels_beside() > 0 else ""
         self._held = (here, here, side) if side else (here, here)
-        for stretch in self._others:
+        for stretch in self.project.placement.track.blocked:
             if self._side() and stretch[2:] not in ((), (self._side(),)):
                 continue
             start, end = stretch[:2]
             size = end - start + self._length * (end < start)
             for held, anchor in ((start, start + size), (end, end - size)):
                 if abs(self._way(held, here)) * self.view.scale <= REACH / 2:
-                    self._others.remove(stretch)
                     self._held = stretch
                     self._anchor, self._reached = anchor, held
                     return True
@@ -152,7 +142,8 @@ class BlockStretch(_AlongTrack):
         start, end = self._stretch()
         self.cancel()
         new = [] if start == end else [with_ends(self._held, start, end)]
-        self._store([*self._others, *new], "Block a stretch")
+        others = [each for each in self.project.placement.track.blocked if each != self._held]
+        self._store([*others, *new], "Block a stretch")
 
     def double_click(self) -> None:
         self.delete()
@@ -174,10 +165,7 @@ class PlaceStations(_AlongTrack):
         "Click for a station, or drag along the track for one of that length · "
         "Drag a station to move it · Del removes the one under the pointer"
     )
-
-    def __init__(self, stage: Stage, prompt: Prompt) -> None:
-        super().__init__(stage, prompt)
-        self._held: int | None = None
+    _held: int | None = None
 
     def click(self) -> None:
         if self._is_on_track() and self._station_at_pointer() is None:

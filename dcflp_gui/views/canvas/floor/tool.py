@@ -26,9 +26,9 @@ ARROWS, _ARROWHEAD = 12, np.array([-4 - 5j, 4, -4 + 5j])
 class Tool:
     """A floor tool. It edits only at the end of a gesture, and refuses by raising `InputError`.
 
-    `pointer` is a point of the floor. While Ctrl is held it `is_free`, and nothing snaps; while
-    Shift is, it `is_shifted`. A tool that has done its job calls `finished`. This one does nothing,
-    so that each drag pans.
+    The pointer is at `pixel`. While Ctrl is held it `is_free`, and nothing snaps; while Shift is,
+    it `is_shifted`. A tool that has done its job calls `finished`. This one does nothing, so that
+    each drag pans.
     """
 
     hint = "Drag to pan · The wheel zooms · The Floor page leads on"
@@ -37,11 +37,11 @@ class Tool:
     shows_grid: ClassVar[bool] = False
     needs_floor: ClassVar[bool] = True
 
-    def __init__(self, stage: Stage, prompt: Prompt) -> None:
-        self.stage, self.prompt, self.document = stage, prompt, stage.document
-        self.pointer = 0j
+    def __init__(self, stage: Stage, prompt: Prompt, finished: Callable[[], None]) -> None:
+        self.stage, self.document = stage, stage.document
+        self.prompt, self.finished = prompt, finished
+        self.pixel = 0j
         self.is_free = self.is_shifted = False
-        self.finished: Callable[[], None] = lambda: None
 
     @classmethod
     def applies(cls, project: Project) -> bool:
@@ -58,6 +58,11 @@ class Tool:
     @property
     def palette(self) -> Palette:
         return self.stage.plant.style.palette
+
+    @property
+    def pointer(self) -> complex:
+        """The point of the floor under the pointer."""
+        return self.view.point(self.pixel)
 
     def grab(self) -> bool:
         """A drag begins at the pointer. Returns whether the tool takes it; else the view pans."""

@@ -1,28 +1,27 @@
-"""The table of the floor's tools, and handing the canvas's events to the chosen one."""
+"""The table of the floor's tools, and working the chosen one by mouse or by keyboard."""
 
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QObject, QRectF, Qt
+from PySide6.QtGui import QKeyEvent, QPainter
 
-from dcflp_gui.drawing.strokes import from_point
+from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.floor.painter import draw_grid, grid_step
+from dcflp_gui.drawing.legend import LEGEND_HEIGHT
 from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.canvas.base import ARROWS, Canvas, Cursor, Gesture, Key, Modifier
 from dcflp_gui.views.canvas.floor.picking import PairMachines, PickTrack
 from dcflp_gui.views.canvas.floor.plan_tools import DrawObstacles, Ruler, ScaleUnderlay
 from dcflp_gui.views.canvas.floor.shortcut_tool import DrawShortcut
 from dcflp_gui.views.canvas.floor.stretches import BlockStretch, PlaceStations
 from dcflp_gui.views.canvas.floor.tool import Tool
 from dcflp_gui.views.canvas.floor.track_tools import DrawTrack, EditCorners
-from dcflp_gui.views.canvas.overlays import Line
+from dcflp_gui.views.canvas.overlays import Line, draw_note
 from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
 from dcflp_gui.views.labels import sentence
 from solvers import InputError
-
-Key = Qt.Key
-
 
 MACHINES = "machines"
 # The command that takes up a tool has its name, with "_tool" at the end.
@@ -40,20 +39,41 @@ TOOLS: dict[str, type[Tool]] = {
 }
 
 
+_CONFIRMING = (Key.Key_Return, Key.Key_Enter)
+_DELETING = (Key.Key_Delete, Key.Key_Backspace)
+# In pixels: an arm of the cross that stands for the pointer while the arrow keys move it.
+CROSS_ARM = 12
+
+
+class _ToolDrag(Gesture):
+    """A drag that the tool has taken. One that the arrow keys have begun ignores the mouse."""
+
+    cursor = Cursor.CrossCursor
+
+    def __init__(self, toolbox: "Toolbox", *, follows_mouse: bool) -> None:
+        super().__init__(toolbox.tool.pixel)
+        self._toolbox, self._tool, self.follows_mouse = toolbox, toolbox.tool, follows_mouse
+        self.hint = self._tool.hint if follows_mouse else "Space drops it · Esc cancels"
+
+    def drag_to(self, point: complex) -> None:
+        self._tool.drag()
+
+    def finish(self) -> None:
+        self._toolbox.attempt(self._tool.drop)
+
+    def give_up(self) -> None:
+        self._tool.cancel()
+
+
 class Toolbox(QObject):
-    """`changed` follows all that alters the picture, and `chosen` the choice of a tool."""
+    """Holds the `tool` that has this `name`. `refusal` says why its last step was not taken."""
 
-    changed = Signal()
-    chosen = Signal()
-
-    def __init__(self, stage: Stage, prompt: Prompt, actions: Actions, parent: QObject) -> None:
-        super().__init__(parent)
-        self._stage, self._prompt = stage, prompt
-        self.name, self.tool = MACHINES, Tool(stage, prompt)
+    def __init__(self, canvas: Canvas, stage: Stage, prompt: Prompt, actions: Actions) -> None:
+        super().__init__(canvas)
+        self._canvas, self._stage, self._prompt = canvas, stage, prompt
+        self.name, self.tool = MACHINES, Tool(stage, prompt, self.put_away)
         self.refusal = ""
-        self.pixel: complex | None = None
-        self._pressed: complex | None = None
-        self._is_dragging = self.is_panning = False
+        self._is_pointing = self._shows_cross = False
         self.actions = {name: actions[f"{name}_tool"] for name in TOOLS}
         for name, tool in TOOLS.items():
             self.actions[name].setCheckable(True)
@@ -65,118 +85,109 @@ class Toolbox(QObject):
 
     @property
     def is_active(self) -> bool:
-        """Whether events are for a tool, and not for the machines."""
+        """Whether the canvas is for the floor, and not for the machines."""
         return self.name != MACHINES or (self._stage.shows_floor and not self._stage.order)
 
     def choose(self, name: str) -> None:
         """Whatever the tool before had begun is dropped."""
-        self._let_go()
-        self.name, self.tool = name, TOOLS.get(name, Tool)(self._stage, self._prompt)
-        self.tool.finished = self.put_away
-        self.refusal, self.pixel = "", None
+        self._canvas.cancel()
+        self.name, self.tool = name, TOOLS.get(name, Tool)(self._stage, self._prompt, self.put_away)
+        self.refusal, self._is_pointing, self._shows_cross = "", False, False
         for each, action in self.actions.items():
             action.setChecked(each == name)
         self._stage.set_drafting(name != MACHINES and self.tool.needs_floor)
         if name != MACHINES:
-            self.chosen.emit()
-        self.changed.emit()
-
-    def note(self) -> list[Line]:
-        refusal = [(self.refusal, self.tool.palette.warning)] if self.refusal else []
-        return refusal or (self.tool.note() if self.pixel is not None else [])
-
-    def press(self, event: QMouseEvent) -> None:
-        self._point_at(event)
-        self.refusal = ""
-        if event.button() == Qt.MouseButton.RightButton:
-            self._escape()
-        elif self._pressed is None:
-            self._pressed = self.pixel
-            self.is_panning = event.button() == Qt.MouseButton.MiddleButton
-        self.changed.emit()
-
-    def move(self, event: QMouseEvent) -> None:
-        pixel, pressed = from_point(event.position()), self._pressed
-        is_undecided = pressed is not None and not (self._is_dragging or self.is_panning)
-        if pressed is not None and is_undecided:
-            if abs(pixel - pressed) < QApplication.startDragDistance() / 2:
-                return
-            self._is_dragging = self.tool.grab()
-            self.is_panning = not self._is_dragging
-        if self.is_panning and self.pixel is not None:
-            self._stage.pan(pixel - self.pixel)
-        self._point_at(event)
-        if self._is_dragging:
-            self.tool.drag()
-        self.changed.emit()
-
-    def release(self, event: QMouseEvent) -> None:
-        was_dragging, is_click = (
-            self._is_dragging,
-            self._pressed is not None and not self.is_panning,
-        )
-        self._let_go()
-        if was_dragging:
-            self._attempt(self.tool.drop)
-        elif is_click:
-            self._attempt(self.tool.click)
-
-    def double_click(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton:
-            self._point_at(event)
-            self._attempt(self.tool.double_click)
-
-    def leave(self) -> None:
-        if self._pressed is None:
-            self.pixel = None
-            self.changed.emit()
-
-    def wants_key(self, event: QKeyEvent) -> bool:
-        return self.name != MACHINES and event.key() in (Key.Key_Escape, *self._keys())
-
-    def key(self, event: QKeyEvent) -> None:
-        """One that it wants."""
-        if event.key() == Key.Key_Escape:
-            self._escape()
-        elif not self._is_dragging:
-            self._attempt(self._keys()[event.key()])
-
-    def _keys(self) -> dict[int, Callable[[], None]]:
-        return {
-            Key.Key_Return: self.tool.confirm,
-            Key.Key_Enter: self.tool.confirm,
-            Key.Key_Delete: self.tool.delete,
-            Key.Key_Backspace: self.tool.delete,
-        }
-
-    def _escape(self) -> None:
-        self._let_go()
-        self.refusal = ""
-        if not self.tool.cancel():
-            self.put_away()
-        self.changed.emit()
-
-    def _point_at(self, event: QMouseEvent) -> None:
-        self.pixel = from_point(event.position())
-        self.tool.pointer = self._stage.floor_view.point(self.pixel)
-        self.tool.is_free = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
-        self.tool.is_shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
-
-    def _attempt(self, step: Callable[[], None]) -> None:
-        self.refusal = ""
-        try:
-            step()
-        except InputError as error:
-            self.refusal = sentence(str(error))
-        self.changed.emit()
-
-    def _let_go(self) -> None:
-        self._pressed, self._is_dragging, self.is_panning = None, False, False
+            self._canvas.setFocus()
 
     def put_away(self) -> None:
         """Go back to selecting and moving machines."""
         if self.name != MACHINES:
             self.choose(MACHINES)
+
+    def point_at(self, pixel: complex | None, modifiers: Qt.KeyboardModifier) -> None:
+        """The pointer has come to this pixel, or has left the canvas."""
+        if self.name == MACHINES:
+            return
+        self._is_pointing, self._shows_cross = pixel is not None, False
+        if pixel is not None:
+            self.tool.pixel = pixel
+            self.tool.is_free = bool(modifiers & Modifier.ControlModifier)
+            self.tool.is_shifted = bool(modifiers & Modifier.ShiftModifier)
+        self._canvas.update()
+
+    def grab(self, *, follows_mouse: bool = True) -> Gesture | None:
+        """The drag that begins at the pointer, if the tool takes it."""
+        return _ToolDrag(self, follows_mouse=follows_mouse) if self.tool.grab() else None
+
+    def attempt(self, step: Callable[[], None]) -> None:
+        """Take a step of the tool, or note why it is refused."""
+        self.refusal = ""
+        try:
+            step()
+        except InputError as error:
+            self.refusal = sentence(str(error))
+        self._canvas.update()
+
+    def escape(self) -> None:
+        """Drop what the tool has begun. If there is nothing, put it away."""
+        self.attempt(lambda: None if self.tool.cancel() else self.put_away())
+
+    def wants_key(self, event: QKeyEvent) -> bool:
+        key, gesture = event.key(), self._canvas.gesture
+        if self.name == MACHINES or (gesture is not None and gesture.follows_mouse):
+            return False
+        if key in ARROWS:
+            return not event.modifiers() & Modifier.AltModifier
+        is_step = key in (Key.Key_Escape, *_DELETING) and gesture is None
+        return is_step or key in (Key.Key_Space, *_CONFIRMING)
+
+    def key(self, event: QKeyEvent) -> None:
+        """Take a key that it wants. Arrows move the pointer, with Shift drag, and Space clicks."""
+        key, gesture = event.key(), self._canvas.gesture
+        if key in ARROWS:
+            self._move_pointer(ARROWS[key][1], event.modifiers())
+        elif gesture is not None:
+            self._canvas.finish(gesture)
+        elif key == Key.Key_Space:
+            self._move_pointer(0, event.modifiers())
+            self.attempt(self.tool.click)
+        elif key == Key.Key_Escape:
+            self.escape()
+        else:
+            self.attempt(self.tool.confirm if key in _CONFIRMING else self.tool.delete)
+
+    def note(self) -> list[Line]:
+        refusal = [(self.refusal, self.tool.palette.warning)] if self.refusal else []
+        return refusal or (self.tool.note() if self._is_pointing else [])
+
+    def paint(self, painter: QPainter, area: QRectF) -> None:
+        """Paint the grid, the tool's marks and its note over the picture."""
+        tool, palette = self.tool, self.tool.palette
+        if tool.shows_grid and not self._stage.plant.style.shows_grid:
+            above_legend = area.adjusted(0, 0, 0, -LEGEND_HEIGHT)
+            draw_grid(painter, tool.project.floor, tool.view, above_legend, palette)
+        tool.paint(painter)
+        if self._shows_cross:
+            painter.setPen(strokes.pen(palette.ink))
+            for arm in (CROSS_ARM, 1j * CROSS_ARM):
+                painter.drawLine(*map(strokes.to_point, (tool.pixel - arm, tool.pixel + arm)))
+        draw_note(painter, area, palette, self.note(), None if self.refusal else tool.pixel)
+
+    def _move_pointer(self, direction: complex, modifiers: Qt.KeyboardModifier) -> None:
+        """By a step of the grid, or with Ctrl by a pixel. It starts in the middle of the canvas."""
+        canvas, tool = self._canvas, self.tool
+        if not self._is_pointing:
+            tool.pixel = strokes.from_point(QRectF(canvas.rect()).center())
+        if direction and canvas.gesture is None and modifiers & Modifier.ShiftModifier:
+            canvas.gesture = self.grab(follows_mouse=False)
+        is_fine = modifiers & Modifier.ControlModifier
+        step = 1 if is_fine else grid_step(tool.project.floor, tool.view) * tool.view.scale
+        wanted = tool.view.point(tool.pixel + step * direction)
+        self._stage.reveal(tool.view.pixel(wanted))
+        self.point_at(tool.view.pixel(wanted), modifiers)
+        self._shows_cross = True
+        if canvas.gesture is not None:
+            canvas.drag_to(canvas.gesture, tool.pixel)
 
     def _toggle(self, name: str) -> None:
         self.choose(MACHINES if self.name == name else name)
@@ -189,7 +200,6 @@ class Toolbox(QObject):
             self.put_away()
 
     def _follow_edit(self) -> None:
-        """A gesture that is under way is about a floor that may be no more."""
+        """What the tool has begun is about a floor that may be no more."""
         if not isinstance(self.tool, DrawTrack):
-            self._let_go()
             self.tool.cancel()

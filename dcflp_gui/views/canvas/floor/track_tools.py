@@ -14,8 +14,6 @@ from dcflp_gui.project.floor.drawn_track import DrawnTrack, distinct
 from dcflp_gui.project.project import Project
 from dcflp_gui.views.canvas.floor.tool import REACH, Tool
 from dcflp_gui.views.canvas.overlays import Line
-from dcflp_gui.views.canvas.prompt import Prompt
-from dcflp_gui.views.canvas.stage import Stage
 from dcflp_gui.views.labels import sentence
 from solvers import InputError
 from solvers.model.path import TrackPath, Vertex
@@ -32,16 +30,13 @@ class DrawTrack(Tool):
         "Hold Ctrl not to snap · Esc cancels"
     )
     shows_grid = True
-
-    def __init__(self, stage: Stage, prompt: Prompt) -> None:
-        super().__init__(stage, prompt)
-        self._corners: list[complex] = []
+    _corners: tuple[complex, ...] = ()
 
     def click(self) -> None:
         if self._closes():
             self._finish(closed=True)
         elif not self._corners or self._next() != self._corners[-1]:
-            self._corners.append(self._next())
+            self._corners += (self._next(),)
 
     def double_click(self) -> None:
         self.confirm()
@@ -50,10 +45,10 @@ class DrawTrack(Tool):
         self._finish(closed=self.project.placement.kind.closed)
 
     def delete(self) -> None:
-        del self._corners[-1:]
+        self._corners = self._corners[:-1]
 
     def cancel(self) -> bool:
-        corners, self._corners = self._corners, []
+        corners, self._corners = self._corners, ()
         return bool(corners)
 
     def paint(self, painter: QPainter) -> None:
@@ -104,12 +99,9 @@ class EditCorners(Tool):
         "Drag the 0 to slide the start · Hold Ctrl not to snap"
     )
     shows_grid = True
-
-    def __init__(self, stage: Stage, prompt: Prompt) -> None:
-        super().__init__(stage, prompt)
-        self._corners: list[Vertex] = []
-        self._held = 0
-        self._start: complex | None = None
+    _corners: tuple[Vertex, ...] = ()
+    _held = 0
+    _start: complex | None = None
 
     @classmethod
     def applies(cls, project: Project) -> bool:
@@ -124,7 +116,7 @@ class EditCorners(Tool):
         if self._track.closed and self.is_near(self._start_handle(0.0)):
             self._start = self._track.path.point(0.0)
         elif (corner := self._corner_at_pointer()) is not None:
-            self._corners, self._held = list(self._track.corners), corner
+            self._corners, self._held = self._track.corners, corner
         elif split := self._split_at_pointer():
             self._corners, self._held = split
         return bool(self._corners) or self._start is not None
@@ -134,12 +126,13 @@ class EditCorners(Tool):
             path = self._track.path
             self._start = path.point(path.locate(self.snapped())[0])
             return
-        corners, held = self._corners, self._held
+        corners, held = list(self._corners), self._held
         beside = [corners[(held + step) % len(corners)][0] for step in (-1, 1)]
         corners[held] = self.snapped(beside), corners[held][1]
+        self._corners = tuple(corners)
 
     def drop(self) -> None:
-        corners, start = tuple(self._corners), self._start
+        corners, start = self._corners, self._start
         self.cancel()
         if start is not None:
             floor_commands.change_path(self.document, "Slide the start", start=start)
@@ -151,7 +144,7 @@ class EditCorners(Tool):
         if self._corner_at_pointer() is not None:
             self.delete()
         elif split := self._split_at_pointer():
-            floor_commands.change_path(self.document, "Add a corner", corners=tuple(split[0]))
+            floor_commands.change_path(self.document, "Add a corner", corners=split[0])
 
     def delete(self) -> None:
         if (corner := self._corner_at_pointer()) is not None:
@@ -162,7 +155,7 @@ class EditCorners(Tool):
 
     def cancel(self) -> bool:
         was_busy = bool(self._corners) or self._start is not None
-        self._corners, self._start = [], None
+        self._corners, self._start = (), None
         return was_busy
 
     def paint(self, painter: QPainter) -> None:
@@ -199,7 +192,7 @@ class EditCorners(Tool):
     def _shaped(self) -> DrawnTrack | str:
         """The track as the drag has it, or what is wrong with that."""
         try:
-            return replace(self._track, corners=tuple(self._corners))
+            return replace(self._track, corners=self._corners)
         except InputError as error:
             return str(error)
 
@@ -213,7 +206,7 @@ class EditCorners(Tool):
         nearest = int(np.abs(points - self.pointer).argmin())
         return nearest if self.is_near(complex(points[nearest])) else None
 
-    def _split_at_pointer(self) -> tuple[list[Vertex], int] | None:
+    def _split_at_pointer(self) -> tuple[tuple[Vertex, ...], int] | None:
         """The corners with a new one on the leg under the pointer, and its index."""
         track = self._track
         legs = TrackPath(track.corners, track.closed)
@@ -225,4 +218,4 @@ class EditCorners(Tool):
         corners = list(track.corners)
         first = corners[leg][0], legs.part(start, share)[0][1]
         corners[leg : leg + 1] = [first, legs.part(share, end)[0]]
-        return corners, leg + 1
+        return tuple(corners), leg + 1

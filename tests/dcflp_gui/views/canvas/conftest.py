@@ -19,7 +19,7 @@ class User:
 
     def __init__(self, view):
         self.view, self.canvas, self.document = view, view.canvas, view.document
-        self.actions, self.refusals = view.canvas.controller.actions, []
+        self.actions, self.refusals = view.canvas.commands, []
         self.actions.refused.connect(self.refusals.append)
 
     @property
@@ -28,7 +28,7 @@ class User:
 
     @property
     def scene(self):
-        return self.canvas.controller.scene
+        return self.canvas.scene
 
     @property
     def steps(self):
@@ -47,9 +47,9 @@ class User:
         return self.names(self.document.selection)
 
     def note(self):
-        while self.canvas.controller.gesture.is_working:
+        while getattr(self.canvas.gesture, "is_working", False):
             QTest.qWait(1)
-        return [text for text, _ in self.canvas.controller.gesture.note()]
+        return [text for text, _ in self.canvas.gesture.note()]
 
     def pixel(self, point):
         return QPoint(round(point.real), round(point.imag))

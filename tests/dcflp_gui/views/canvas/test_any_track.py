@@ -35,7 +35,7 @@ def position(user, name):
 
 def tooltip(user, pixel):
     point = complex(pixel.x(), pixel.y())
-    return texts.tooltip(user.scene, user.canvas.controller.hit(point), point)
+    return texts.tooltip(user.scene, user.canvas.hit(point), point)
 
 
 @pytest.mark.parametrize("track", [{}, FREE, STATIONS])

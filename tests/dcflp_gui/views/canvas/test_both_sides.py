@@ -58,11 +58,11 @@ def test_each_of_two_facing_machines_is_hit_on_its_own_side(user, track):
     facing(user, track)
     for name, other in (("Saw", "outside, opposite Mill"), ("Mill", "inside, opposite Saw")):
         point = complex(user.scene.middles[user.index(name)])
-        hit = user.canvas.controller.hit(point)
+        hit = user.canvas.hit(point)
         assert (hit.part, hit.machine) == (HitKind.MACHINE, user.index(name))
         assert other in texts.tooltip(user.scene, hit, point)
     empty = beside(user, user.project.layout.positions[2], -1)
-    assert not user.canvas.controller.hit(complex(empty.x(), empty.y())).is_machine
+    assert not user.canvas.hit(complex(empty.x(), empty.y())).is_machine
 
 
 @pytest.mark.parametrize("track", TRACKS)

@@ -106,6 +106,22 @@ def test_a_click_where_the_first_corner_was_clicked_closes_the_track(user):
     assert corners(project) == [1 + 1j, 18 + 1j, 18 + 10j, 1 + 10j] and project.floor.track.closed
 
 
+def test_a_track_and_an_obstacle_are_drawn_by_keyboard_alone(user):
+    drafter = Drafter(user)
+    drafter.open(user.project)
+    drafter.choose("draw")
+    for key, steps in (("Right", 0), ("Right", 12), ("Up", 8), ("Left", 12)):
+        user.press(*[key] * steps, "Space")
+    first, *others = corners(drafter.one_step(user.press, "Return"))
+    assert [each - first for each in others] == [12, 12 + 8j, 8j]
+    drafter.choose("obstacles")
+    user.press("Shift+Right", "Esc")
+    assert (user.steps, drafter.toolbox.name) == (1, "obstacles")
+    project = drafter.one_step(user.press, "Shift+Right", "Right", "Up", "Space")
+    first, *others = project.floor.obstacles[0].points
+    assert [each - first for each in others] == [2, 2 + 1j, 1j]
+
+
 def test_a_slanting_leg_snaps_to_a_right_angle_and_a_row_stays_open(drafter, user):
     drafter.open(plant(drawn(RECTANGLE, closed=False)))
     drafter.choose("draw")

@@ -40,7 +40,7 @@ def on_lane(user, position):
 
 
 def tooltip(user, point):
-    return texts.tooltip(user.scene, user.canvas.controller.hit(point), point)
+    return texts.tooltip(user.scene, user.canvas.hit(point), point)
 
 
 def test_a_plain_plant_shows_nothing_of_them(user):
@@ -48,7 +48,7 @@ def test_a_plain_plant_shows_nothing_of_them(user):
     entries = {each.text for each in scene_entries(user.scene)}
     assert entries.isdisjoint({"Infeed", "Outfeed", "Shortcut"})
     mark = complex(user.scene.feed_marks[0, user.index("Furnace")].mean())
-    assert user.canvas.controller.hit(mark).is_machine
+    assert user.canvas.hit(mark).is_machine
 
 
 def test_feed_points_are_given_by_a_key_dragged_and_taken_away(shop):
