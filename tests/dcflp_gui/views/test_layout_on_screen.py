@@ -75,7 +75,9 @@ def test_drawing_figures_tables_and_plots_show_the_best_so_far(window, run, qtbo
     window.flows.ordering.setCurrentIndex(1)
     reveal(window.traffic)
     run.find(BEST)
-    qtbot.waitUntil(lambda: window.result.facts.labels["Driven, at least"].text() == "194,915 m")
+    qtbot.waitUntil(
+        lambda: window.result.facts.labels["Driven travel, at least"].text() == "194,915 m"
+    )
     qtbot.waitUntil(lambda: window.traffic.loads.project.order == BEST)
     assert window.drawing.canvas.stage.scene.order == BEST
     reveal(window.layouts)

@@ -131,7 +131,7 @@ def test_a_turret_has_tools_and_slots_and_no_vehicles(empty_window):
     assert window.machines.summary.text() == "12 tools, a loop of 15 slots"
     assert " tools " in window.result.recommendation.text()
     assert window.vehicles not in list(pages(window)) and not window.result.facts.labels
-    assert "Driven, at least" not in [
+    assert "Driven travel, at least" not in [
         each.label for each in Summary(window.document.project).figures
     ]
     assert number_text(1, "slots") == "1 slot"
