@@ -7,11 +7,11 @@ these import statements, and has their modules compiled and loaded before it sta
 
 from solvers.runtime.run import Run
 
-# The packed one-way loop with the goal travel.
+# The packed one-way loop.
 
 
 def loop_portfolio(run: Run) -> None:
-    """Branch and bound beside a memetic search, and the semidefinite bound if the tree stalls."""
+    """Branch and bound beside the layout search, and the semidefinite bound if the tree stalls."""
     from solvers.portfolio import search
 
     search(run)
@@ -32,8 +32,8 @@ def vns(run: Run) -> None:
 
 
 def memetic(run: Run) -> None:
-    """Memetic search."""
-    from solvers.loop.memetic import search
+    """Memetic search for least travel, and annealing under rules or for other goals."""
+    from solvers.loop.search import search
 
     search(run)
 
@@ -68,26 +68,9 @@ def sdp_conic(run: Run) -> None:
     search(run)
 
 
-# The packed one-way loop with other goals.
-
-
 def integer_program(run: Run) -> None:
     """The integer program, solved by HiGHS."""
     from solvers.loop.ilp import search
-
-    search(run)
-
-
-def minimax_proof(run: Run) -> None:
-    """Branch and bound for the peak, regret or a limit on the peak."""
-    from solvers.loop.minimax.search import search
-
-    search(run)
-
-
-def minimax_annealing(run: Run) -> None:
-    """Simulated annealing for the peak, regret or a limit on the peak."""
-    from solvers.loop.minimax.heuristic import search
 
     search(run)
 

@@ -13,11 +13,11 @@ from typing import NamedTuple
 from solvers import engines
 from solvers.errors import InputError
 from solvers.loop.limits import (
-    RULE_MODULES,
+    ANNEALING_MODULES,
     SDP_MODULES,
     bnb_modules,
+    layout_modules,
     portfolio_modules,
-    rule_modules,
 )
 from solvers.mip.parent import can_be_stated
 from solvers.model.packing import guide_of
@@ -41,7 +41,7 @@ from solvers.subsets.limits import suits_subsets
 
 # Every order of a loop is priced up to this size.
 LISTED_MACHINES = 10
-# A smaller plant is enumerated sooner than the minimax engines start.
+# A smaller plant is enumerated sooner than the tree for the peak or regret starts.
 FEWEST_MINIMAX_MACHINES = 8
 
 
@@ -168,7 +168,6 @@ def _modules_of_guide(problem: Problem) -> list[str]:
     return choose_engine("auto", guide_of(problem)[1]).modules
 
 
-_MINIMAX_PROOF = Engine(engines.minimax_proof, Case.MINIMAX_LOOP, needs=rule_modules)
 _ROW_PROOF = Engine(engines.row_proof, Case.ROW, lambda problem: problem.size <= SDP_MACHINES)
 _DOUBLE_ROW = Engine(engines.double_row_portfolio, Case.DOUBLE_ROW, is_general=True)
 
@@ -181,7 +180,7 @@ _TABLE = (
             Engine(engines.subsets, when=suits_subsets),
             Engine(engines.every_order, when=_can_be_listed),
             Engine(engines.loop_portfolio, Case.LOOP, needs=portfolio_modules),
-            _MINIMAX_PROOF,
+            Engine(engines.loop_portfolio, Case.MINIMAX_LOOP, needs=portfolio_modules),
             _ROW_PROOF,
             Engine(engines.row_portfolio, Case.ROW),
             Engine(engines.two_way_portfolio, Case.TWO_WAY_LOOP),
@@ -212,8 +211,8 @@ _TABLE = (
         "Memetic search",
         "The strongest heuristic. Uses its whole time limit, and proves nothing.",
         (
-            Engine(engines.memetic, Case.LOOP, needs=rule_modules),
-            Engine(engines.minimax_annealing, Case.MINIMAX_LOOP, needs=rule_modules),
+            Engine(engines.memetic, Case.LOOP, needs=layout_modules),
+            Engine(engines.memetic, Case.MINIMAX_LOOP, needs=layout_modules),
             Engine(engines.row_local_search, Case.ROW),
             Engine(engines.two_way_local_search, Case.TWO_WAY_LOOP),
             Engine(engines.double_row_beam_search, Case.DOUBLE_ROW, is_general=True),
@@ -228,7 +227,7 @@ _TABLE = (
         "Branch and bound on the 3-cycle bound: the fastest way to a proof.",
         (
             Engine(engines.branch_and_bound, Case.LOOP, needs=bnb_modules),
-            _MINIMAX_PROOF,
+            Engine(engines.branch_and_bound, Case.MINIMAX_LOOP, needs=bnb_modules),
             Engine(engines.general_proof, when=_can_be_enumerated),
             _ROW_PROOF,
             _DOUBLE_ROW,
@@ -242,7 +241,7 @@ _TABLE = (
         "ilp",
         "Integer program",
         "The thesis's integer program, solved by HiGHS.",
-        (Engine(engines.integer_program, when=is_packed_loop, needs=rule_modules),),
+        (Engine(engines.integer_program, when=is_packed_loop, needs=layout_modules),),
         max_machines=150,
         obeys_rules=True,
         refusal="takes only a packed one-way loop, or a track and goal that come down to one",
@@ -280,7 +279,7 @@ METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method
 RELAXATIONS = ("basic", "strong")
 # What the default method needs for most plants: on a packed loop, and then in a built hall.
 PRECOMPILED = (
-    [*imported_by(engines.loop_portfolio), *RULE_MODULES, *SDP_MODULES],
+    [*imported_by(engines.loop_portfolio), *ANNEALING_MODULES, *SDP_MODULES],
     imported_by(_general_portfolio),
 )
 

@@ -1,7 +1,7 @@
 """How `auto` shares its time between search and proof, on the packed one-way loop.
 
-Branch and bound runs on all threads, and one of them breaks off now and then for a memetic
-search. The tree's gap falls by about the same amount each time its running time doubles, which
+Branch and bound runs on all threads, and one of them breaks off now and then to search for
+layouts. The tree's gap falls by about the same amount each time its running time doubles, which
 tells early whether it will close. If it will not, the time goes to the layout and to the
 semidefinite bound.
 """
@@ -13,10 +13,10 @@ from typing import Any
 
 from solvers.bounds import neighbour_bound, raise_star_bound
 from solvers.branch_and_bound import SearchTree
-from solvers.loop.bnb import tree_for
+from solvers.loop.bnb import settle_ties, tree_for
 from solvers.loop.first_layout import find_first_layout
 from solvers.loop.limits import is_sparse, suits_sdp
-from solvers.loop.memetic import improve, improve_on_all_threads
+from solvers.loop.search import improve, improve_on_all_threads
 from solvers.model.problem import has_constraints
 from solvers.runtime.run import Run
 from solvers.sizes import BRANCH_AND_BOUND_MACHINES
@@ -25,6 +25,8 @@ FIRST_SPAN_SECONDS = 0.05
 # The share of one thread that searches for layouts: while they still improve, and afterwards.
 EAGER_SHARE = 0.4
 IDLE_SHARE = 0.04
+# Layouts of so many machines stop improving after a second: for least travel, and for other goals.
+SETTLED_FOR_TRAVEL, SETTLED_FOR_MINIMAX = 80, 50
 # The tree is judged after this share of the time, within these seconds.
 TRIAL_SHARE = 0.04
 TRIAL_SECONDS = (0.3, 3.0)
@@ -45,18 +47,20 @@ PACKING_SHARE, PACKING_STREAM = 0.5, 2_000_000
 
 def search(run: Run) -> None:
     """Find a first layout and quick bounds, and then work on both until the run is over."""
-    run.raise_bound(neighbour_bound(run.problem))
+    problem = run.problem
+    run.raise_travel_bound(neighbour_bound(problem))
     find_first_layout(run)
     if not run.over:
         raise_star_bound(run)
-    if not run.over and (run.problem.size <= BRANCH_AND_BOUND_MACHINES or is_sparse(run.problem)):
+    if not run.over and (problem.size <= BRANCH_AND_BOUND_MACHINES or is_sparse(problem)):
         Portfolio(run, tree_for(run)).work()
-    elif not run.over:
+    elif not run.over and problem.goal.is_plain:
         _bound_beside_search(run)
     for stream in itertools.count():
         if run.over:
-            return
+            break
         improve_on_all_threads(run, min(run.seconds_left, HORIZON_SECONDS), stream)
+    settle_ties(run)
 
 
 def _bound_beside_search(run: Run) -> None:
@@ -74,7 +78,7 @@ def _bound_beside_search(run: Run) -> None:
 
 
 class Portfolio:
-    """Shares a run's threads between a tree and memetic search, in spans of time that double."""
+    """Shares a run's threads between a tree and the layout search, in spans that double."""
 
     def __init__(self, run: Run, tree: SearchTree[Any]) -> None:
         self.run = run
@@ -82,8 +86,9 @@ class Portfolio:
         self.streams = itertools.count(1_000_000)
         self.span = FIRST_SPAN_SECONDS
         self.searched_seconds = 0.0
-        # Memetic search settles in about this long; later gains show that it needs longer.
-        self.settling_seconds = (run.problem.size / 80) ** 4
+        # The layout search settles in about this long; later gains show that it needs longer.
+        machines = SETTLED_FOR_TRAVEL if run.problem.goal.is_plain else SETTLED_FOR_MINIMAX
+        self.settling_seconds = (run.problem.size / machines) ** 4
         # Such a tree finds better layouts than memetic search does, even where it cannot close.
         self._is_quick = is_sparse(run.problem) and run.problem.size <= QUICK_TREE_MACHINES
 
@@ -129,7 +134,7 @@ class Portfolio:
         assert tree.root_bound is not None
         doublings = math.log2(1 + min(max(run.seconds_left, 0), seconds) / self.span)
         expected = tree.bound + doublings * (tree.bound - max(before, tree.root_bound))
-        return run.cost - expected > share * (run.cost - tree.root_bound)
+        return run.value - expected > share * (run.value - tree.root_bound)
 
     @property
     def _suits_sdp_tree(self) -> bool:
@@ -145,10 +150,10 @@ class Portfolio:
         prove = partial(self.tree.work, lambda: run.seconds >= end)
 
         def search_then_prove() -> None:
-            seconds, cost = span * self._search_share(span), run.cost
+            seconds, value = span * self._search_share(span), run.value
             improve(run, seconds, run.generator(next(self.streams)))
             self.searched_seconds += seconds
-            if run.cost < cost:
+            if run.value < value:
                 self.settling_seconds = max(self.settling_seconds, 3 * self.searched_seconds)
             prove()
 

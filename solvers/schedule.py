@@ -48,7 +48,9 @@ class Schedule:
             done += count
 
 
-def next_walk_moves(moves: int, seconds_taken: float, seconds_left: float, growth: int = 2) -> int:
+def next_walk_moves(
+    moves: int, seconds_taken: float, seconds_left: float, growth: float = 2
+) -> int:
     """The length of the next walk: `growth` times the last, or what the time left allows."""
     affordable = TIME_SHARE * moves * seconds_left / max(seconds_taken, 1e-6)
     return int(max(min(growth * moves, affordable), 1))

@@ -10,7 +10,7 @@ from typing import Any
 from solvers.certificates import checker
 from solvers.certificates.certificate import Certificate, exact_data
 from solvers.errors import InputError
-from solvers.loop.limits import rule_modules
+from solvers.loop.limits import layout_modules
 from solvers.methods import choose_engine
 from solvers.model.layout import Layout
 from solvers.model.problem import Problem, is_packed_loop, with_fallback
@@ -111,9 +111,9 @@ def solve_certified(
 
         search(run, certificate, method)
 
-    modules = [*imported_by(engine), *rule_modules(problem)]
-    plan = choose_engine(method, problem)._replace(engine=engine, modules=modules)
-    found = carry_out(plan, problem, [start], settings)
+    modules = [*imported_by(engine), *layout_modules(problem)]
+    choice = choose_engine(method, problem)._replace(engine=engine, modules=modules)
+    found = carry_out(choice, problem, [start], settings)
     if found.order is not None:
         certificate.offer(found.order)
     if certificate.order is None:

@@ -18,7 +18,7 @@ from solvers.loop.exact.dual_ascent import BEST, ascend, new_trace
 from solvers.loop.exact.node import COLD_PATIENCE, NODE_PATIENCE, enter, fix, split, warm_start
 from solvers.loop.exact.tree import CycleTree
 from solvers.loop.first_layout import find_first_layout
-from solvers.loop.memetic import improve_on_all_threads
+from solvers.loop.search import improve_on_all_threads
 from solvers.portfolio import HORIZON_SECONDS, Portfolio
 from solvers.runtime.run import Run
 

@@ -46,15 +46,20 @@ _ONLY_FOR = (
 
 
 class _CheckpointedSearch:
-    """The plan's engine, with its tree saved at `path` and shared with the scheduler's `client`.
+    """The chosen engine, with its tree saved at `path` and shared with the scheduler's `client`.
 
     The engine searches in a run of its own, which can be ended to share its tree out.
     """
 
     def __init__(
-        self, run: Run, plan: EngineChoice, path: Path | None, saved: Checkpoint | None, client: Any
+        self,
+        run: Run,
+        choice: EngineChoice,
+        path: Path | None,
+        saved: Checkpoint | None,
+        client: Any,
     ) -> None:
-        self._run, self._plan, self._client = run, plan, client
+        self._run, self._choice, self._client = run, choice, client
         self._path, self._saved = path, saved
         # Where it has trees to choose from, it chooses as for a run with no end.
         is_small = run.problem.size <= SDP_MACHINES
@@ -64,7 +69,7 @@ class _CheckpointedSearch:
         self._inner.follow_tree = self._follow
         self._tree: Any = None
         self._began: float | None = None
-        self._is_chosen = plan.method == "bnb" or bool(saved and saved.is_chosen)
+        self._is_chosen = choice.method == "bnb" or bool(saved and saved.is_chosen)
         self._done = threading.Event()
         if run.layout is not None:
             self._inner.begin_at(run.layout)
@@ -95,7 +100,7 @@ class _CheckpointedSearch:
                 inner.in_parallel([lambda: tree.work(is_late)] * run.threads)
             if not inner.over:
                 self._began = run.seconds
-                self._plan.engine(inner)
+                self._choice.engine(inner)
             self._relay()
             if not run.over and self._client is not None and self._tree is not None:
                 self._tree = Sharing(run, self._tree.open_proof(), self._client)
@@ -171,14 +176,14 @@ def with_checkpoint(
 def _carry_out(
     path: Path | None,
     scheduler: str | None,
-    plan: EngineChoice,
+    choice: EngineChoice,
     problem: Problem,
     starts: Sequence[Layout],
     settings: SolveSettings,
 ) -> Result:
     if special_case(problem) not in (Case.LOOP, Case.ROW):
         raise InputError(_ONLY_FOR)
-    saved, modules = None if path is None else read_checkpoint(path, problem), plan.modules
+    saved, modules = None if path is None else read_checkpoint(path, problem), choice.modules
     if saved is not None:
         starts = [*starts, problem.placement.layout(saved.order)]
         if saved.proof is not None:
@@ -186,6 +191,6 @@ def _carry_out(
     with nullcontext() if scheduler is None else connect(scheduler) as client:
 
         def engine(run: Run) -> None:
-            _CheckpointedSearch(run, plan, path, saved, client).work()
+            _CheckpointedSearch(run, choice, path, saved, client).work()
 
-        return carry_out(plan._replace(engine=engine, modules=modules), problem, starts, settings)
+        return carry_out(choice._replace(engine=engine, modules=modules), problem, starts, settings)

@@ -43,12 +43,12 @@ from solvers.general.scoring import (
     scoring_of,
     weighted,
 )
-from solvers.loop.constrained.penalties import BREACH
 from solvers.model.evaluation import evaluate
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats, Longs, Table
 from solvers.model.packing import lined_up
 from solvers.model.problem import Problem, staying_layout
+from solvers.model.rules import BREACH
 from solvers.runtime.kernels import kernel
 from solvers.runtime.random_stream import random_below, seeded_state
 from solvers.runtime.run import Run

@@ -33,7 +33,6 @@ from solvers.general.scoring import (
     travel_between,
     travel_cutoff,
 )
-from solvers.loop.constrained.penalties import POSITION
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats, Longs
 from solvers.model.placements import FreeTrack, Placement, Stations
@@ -46,6 +45,7 @@ from solvers.model.rules import (
     MEASURE,
     OTHER,
     OUTSIDE,
+    POSITION,
     SLACK,
     Condition,
     condition_table,
@@ -257,7 +257,7 @@ def _can_hold(tree: ChoiceTree, count: int) -> bool:
         first, second, lap = int(table[row, MACHINE]), int(table[row, OTHER]), table[row, LAP]
         if not (tree.placed[first] and tree.placed[second]):
             continue
-        if table[row, MEASURE] == POSITION:
+        if table[row, MEASURE] == POSITION.value:
             low = positions[second]
             if first != second:
                 low += lap * _precedes(tree, second, first) - positions[first]
@@ -433,7 +433,7 @@ def _enter(tree: ChoiceTree, depth: int, machine: int) -> None:
         first, second, lap = int(table[row, MACHINE]), int(table[row, OTHER]), table[row, LAP]
         partner, sign = (second, 1.0) if machine == first else (first, -1.0)
         is_its_own = machine in (first, second)
-        if table[row, MEASURE] == POSITION and is_its_own and not tree.placed[partner]:
+        if table[row, MEASURE] == POSITION.value and is_its_own and not tree.placed[partner]:
             slack = -table[row, SLACK] if table[row, OUTSIDE] else table[row, SLACK]
             for end in (table[row, LOW] + slack, table[row, HIGH] - slack):
                 spot = position + sign * end

@@ -16,12 +16,11 @@ from functools import partial
 import numpy as np
 
 from solvers.general.reinsertion import Reinsertion
-from solvers.loop.constrained.repair import repair
 from solvers.loop.heuristics.levels import orders_by_dense_fit, orders_by_sparse_fit
-from solvers.model.batches import travel_of_orders
+from solvers.loop.repair import repair
 from solvers.model.numbers import Floats, Longs
 from solvers.model.ordering import reduce_to_ordering
-from solvers.model.packing import Packing
+from solvers.model.packing import Packing, travel_of_orders
 from solvers.model.problem import Problem, has_constraints, is_classical, is_packed_loop
 from solvers.runtime.run import Run
 from solvers.schedule import Schedule, next_walk_moves

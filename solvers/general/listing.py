@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solvers.model.batches import travel_of_orders
 from solvers.model.objective import lost_digits
+from solvers.model.packing import travel_of_orders
 from solvers.runtime.run import Run
 
 ORDERS_A_SLICE = 5040

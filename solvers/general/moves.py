@@ -26,9 +26,8 @@ from solvers.general.poses import (
     sort,
     wrapped,
 )
-from solvers.loop.constrained.penalties import POSITION
 from solvers.model.numbers import Floats, Longs
-from solvers.model.rules import HIGH, LOW, MACHINE, MEASURE, OTHER, OUTSIDE, SLACK
+from solvers.model.rules import HIGH, LOW, MACHINE, MEASURE, OTHER, OUTSIDE, POSITION, SLACK
 from solvers.runtime.kernels import kernel
 from solvers.runtime.random_stream import random_below
 
@@ -276,7 +275,9 @@ def _relocate(site: Site, poses: Poses, machine: int, state: Longs) -> int:
     elif 4 <= style < 6 and not site.is_packed:
         side = random_below(state, 1 + site.has_both_sides)
         position = _room_end(site, machine, side, -way, state)
-    elif 7 <= style < 9 and len(site.conditions) and site.conditions[row, MEASURE] == POSITION:
+    elif (
+        7 <= style < 9 and len(site.conditions) and site.conditions[row, MEASURE] == POSITION.value
+    ):
         machine = int(site.conditions[row, MACHINE if _one_in(state, 2) else OTHER])
         position, lead = _rule_end(site, poses, row, machine, _one_in(state, 2)), way * (style - 7)
     elif style >= 12 and site.has_own_ways and not site.is_packed:
@@ -531,7 +532,7 @@ def random_move(site: Site, poses: Poses, penalties: Floats, culprits: Longs, st
             count = _slide(site, poses, follower, way * free, site.slack, state)
             _make_room(site, poses, count, SHOVE, state)
     for row in range(len(site.conditions) if random_below(state, 4) else 0):
-        is_about_positions = site.conditions[row, MEASURE] == POSITION
+        is_about_positions = site.conditions[row, MEASURE] == POSITION.value
         if is_about_positions and not penalties[row] and missed_by(site, poses, row) > 0:
             machine, shift = _way_to_obey(site, poses, row, state)
             count = _slide(site, poses, machine, shift, site.slack * random_below(state, 2), state)

@@ -12,13 +12,13 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from solvers.general.footprints import FloorTables, floor_of, footprint, overlap, stays
-from solvers.loop.constrained.penalties import BREACH, POSITION, miss
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats, Longs, Table, table_of
 from solvers.model.placements import Stations
 from solvers.model.problem import Problem
 from solvers.model.room import NOWHERE, least_spacing
 from solvers.model.rules import (
+    BREACH,
     HIGH,
     LAP,
     LOW,
@@ -26,9 +26,11 @@ from solvers.model.rules import (
     MEASURE,
     OTHER,
     OUTSIDE,
+    POSITION,
     SIDE,
     Quantity,
     condition_table,
+    miss,
 )
 from solvers.model.track import INSIDE
 from solvers.runtime.kernels import kernel
@@ -39,6 +41,8 @@ SUCCESSION = int(Quantity.SUCCESSION)
 CLEAR, PUSHED, STUCK = range(3)
 # In a bend a machine turns as it slides, so it takes several steps to come clear of another.
 MOST_STEPS = 12
+
+_miss = kernel(inline="always")(miss)
 
 
 class Site(NamedTuple):
@@ -440,12 +444,12 @@ def missed_by(site: Site, poses: Poses, row: int) -> float:
         return (
             min(steps, _steps_in_file(poses, second, first, lap > 0) if is_outside else steps) - 1
         )
-    if conditions[row, MEASURE] == POSITION:
+    if conditions[row, MEASURE] == POSITION.value:
         figure, unit = positions[second] - positions[first] * (first != second), site.spacing
     else:
         figure = float(places[second] - places[first] * (first != second))
     figure += lap * (figure < 0)
-    missed = miss(figure, conditions[row, LOW], conditions[row, HIGH], lap, is_outside) / unit
+    missed = _miss(figure, conditions[row, LOW], conditions[row, HIGH], lap, is_outside) / unit
     return float(missed + (site.has_both_sides and conditions[row, SIDE] == 1 - poses.sides[first]))
 
 

@@ -18,8 +18,13 @@ BALANCED = 1e-12
 
 # Kernels that few plants need are imported where they are used, so that other plants do not wait
 # for them to compile. The driver is told of them here, and loads them before it starts the clock.
-RULE_MODULES = ["solvers.loop.constrained.search"]
+ANNEALING_MODULES = ["solvers.loop.annealing"]
 SDP_MODULES = ["solvers.sdp.low_rank", "solvers.sdp.tree"]
+
+
+def needs_annealing(problem: Problem) -> bool:
+    """Whether rules, the goal or a limit rule out the searches that go by the insertion scan."""
+    return has_constraints(problem) or not problem.goal.is_plain
 
 
 def suits_sdp(problem: Problem) -> bool:
@@ -48,20 +53,22 @@ def is_sparse(problem: Problem) -> bool:
     return is_even or problem.size > BRANCH_AND_BOUND_MACHINES
 
 
-def rule_modules(problem: Problem) -> list[str]:
-    """The modules that any search of the loop needs for this plant's rules."""
-    return RULE_MODULES if has_constraints(problem) else []
+def layout_modules(problem: Problem) -> list[str]:
+    """The modules that any method needs to find this plant's layouts, beside its own."""
+    return ANNEALING_MODULES if needs_annealing(problem) else []
 
 
 def bnb_modules(problem: Problem) -> list[str]:
     """The modules that branch and bound needs for this plant, beside its own."""
-    return ["solvers.loop.sparse.tree"] if is_sparse(problem) else rule_modules(problem)
+    if not problem.goal.is_plain:
+        return ["solvers.loop.minimax"]
+    return ["solvers.loop.sparse.tree"] if is_sparse(problem) else layout_modules(problem)
 
 
 def portfolio_modules(problem: Problem) -> list[str]:
     """The modules that `auto` needs for this plant, beside its own."""
     if suits_sdp(problem):
-        return [*SDP_MODULES, *rule_modules(problem)]
-    if problem.size > BRANCH_AND_BOUND_MACHINES:
+        return [*SDP_MODULES, *layout_modules(problem)]
+    if problem.size > BRANCH_AND_BOUND_MACHINES and problem.goal.is_plain:
         return ["solvers.loop.sparse.bounds", *bnb_modules(problem)]
     return bnb_modules(problem)

@@ -4,29 +4,26 @@ Every child is improved by local search. Survivors are kept a least distance apa
 distance falls to zero over the time given, so that the search narrows just as its time runs out.
 Each thread has a population of its own; near the end, all take in the best layout of any.
 
-Ways to make one order from two that are turned to match.
-No way is best on all data: scattered changes suit unstructured flows, and whole stretches suit
-flows of very unequal size. A mix of them did better than each alone.
+A child is made from two orders that are turned to match. No way to do so is best on all data:
+scattered changes suit unstructured flows, and whole stretches suit flows of very unequal size. A
+mix of them does better than each alone.
 
-Exchanging two neighbouring blocks of machines.
-In a sparse plant a chain of machines holds together: none gains by moving alone, though the
-chain may. With sums over all leading rows and columns of the skew matrix, taken in loop order,
-each exchange is priced by three look-ups.
+In a sparse plant a chain of machines holds together: none gains by moving alone, though the chain
+may. So there a child also exchanges neighbouring blocks. With sums over all leading rows and
+columns of the skew matrix, taken in loop order, each exchange is priced by three look-ups.
 """
 
 import math
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
-from solvers.loop.first_layout import find_first_layout
 from solvers.loop.heuristics import vns
 from solvers.loop.heuristics.insertion import descend, order_value
-from solvers.loop.heuristics.levels import is_large_and_sparse, offer_layouts_by_level
+from solvers.loop.heuristics.levels import is_large_and_sparse
 from solvers.loop.heuristics.multistart import rounds_per_slice
 from solvers.model.numbers import Flags, Ints, Longs
-from solvers.model.problem import Problem, has_constraints
+from solvers.model.problem import Problem
 from solvers.runtime.kernels import kernel
 from solvers.runtime.random_stream import random_below, seeded_state
 from solvers.runtime.run import Run
@@ -42,8 +39,6 @@ POPULATION_RANGE = (4, 200)
 FIRST_POPULATION = 4
 # The incumbent joins at this share of the time. Earlier, it would draw all others towards itself.
 INCUMBENT_JOINS = 0.8
-# With no time limit, the search starts anew after this long, and after twice as long each time.
-FIRST_SPAN_SECONDS = 10.0
 # Block exchanges pay for themselves if a machine has at most this many partners, on average.
 SPARSE_PARTNERS = 8
 # One child may look at about this many exchanges: a twentieth of a second.
@@ -243,33 +238,8 @@ def select_survivors(orders: Ints, values: Longs, weights: Ints, spacing: float)
             nearest[row] = min(nearest[row], distance)
 
 
-def search(run: Run) -> None:
-    """Find a first layout, and improve it on all threads until the run is over."""
-    if has_constraints(run.problem):
-        find_first_layout(run)
-    else:
-        offer_layouts_by_level(run)
-    span, stream = FIRST_SPAN_SECONDS, 0
-    while not run.over:
-        improve_on_all_threads(run, run.seconds_left if run.time_limit < math.inf else span, stream)
-        span, stream = 2 * span, stream + 1
-
-
-def improve_on_all_threads(run: Run, seconds: float, stream: int) -> None:
-    """Search for `seconds`, with a population of its own on each thread."""
-    run.in_parallel(
-        [partial(improve, run, seconds, run.generator(stream, own)) for own in range(run.threads)]
-    )
-
-
 def improve(run: Run, seconds: float, generator: np.random.Generator) -> None:
-    """Search on this thread for `seconds`, within the rules if there are any."""
-    seconds = min(seconds, run.seconds_left)
-    if has_constraints(run.problem):
-        from solvers.loop.constrained.search import improve_within_rules
-
-        improve_within_rules(run, seconds, generator, improve)
-        return
+    """Search for the least travel on this thread for `seconds`, with a population of its own."""
     end = run.seconds + seconds
     if is_large_and_sparse(run.problem):
         _shake_incumbent(run, generator, end)

@@ -12,6 +12,7 @@ Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
+Indices = NDArray[np.uint32]
 Signs = NDArray[np.int8]
 Flags = NDArray[np.bool_]
 # Columns by name. A kernel is handed one such table far faster than an array for each column.

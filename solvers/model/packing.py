@@ -14,7 +14,7 @@ import numpy as np
 from solvers.model.demand import Demand
 from solvers.model.goal import Goal
 from solvers.model.layout import Layout, turned_to
-from solvers.model.numbers import SMALLEST_NUMBER, Longs, without_noise
+from solvers.model.numbers import SMALLEST_NUMBER, Floats, Longs, without_noise
 from solvers.model.placements import Placement
 from solvers.model.problem import LEAST_TRAVEL, MAX_MACHINES, Problem, has_constraints, is_classical
 from solvers.model.rules import Rule, broken_conditions
@@ -114,6 +114,19 @@ def lined_up(placement: Placement, order: Longs) -> Layout:
         inside.append(lead > 0)
         lead += -length if lead > 0 else length
     return placement.layout(order, None, np.array(inside))
+
+
+def travel_of_orders(packed: Problem, orders: Longs) -> Floats:
+    """One for each row of `orders`. These are differences of positions, so digits can be lost."""
+    along = packed.lengths[orders]
+    positions = np.empty(orders.shape[::-1])
+    np.put_along_axis(positions.T, orders, np.cumsum(along, axis=1) - along / 2, axis=1)
+    sources, targets, amounts = packed.demand.trips
+    offsets = positions[targets] - positions[sources]
+    travel: Floats = np.einsum(
+        "i,ij->j", amounts, packed.placement.kind.distance(offsets, packed.loop_length)
+    )
+    return travel
 
 
 def survives_packing(problem: Problem) -> bool:

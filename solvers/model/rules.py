@@ -24,6 +24,9 @@ from solvers.model.track import SIDES, check_side
 # The columns of `condition_table`: the fields of the range, the two machines, and the side that the
 # first must stand on, which is 1 for the inside and -1 for either.
 MEASURE, LOW, HIGH, LAP, OUTSIDE, SLACK, MACHINE, OTHER, SIDE = range(9)
+# In a search's penalty, breaking a rule at all counts this much, and each place that it is missed
+# by adds 1.
+BREACH = 2.0
 
 
 class Quantity(IntEnum):
@@ -139,6 +142,19 @@ def condition_table(conditions: Sequence[Condition]) -> Floats:
         for each in conditions
     ]
     return np.array(rows, dtype=np.float64).reshape(-1, SIDE + 1)
+
+
+def miss(figure: Any, low: Any, high: Any, lap: Any, outside: Any) -> Any:
+    """How far a figure is from the range in a row of that table; 0 if it is within.
+
+    Where the figure comes round, the shorter way counts. It also takes arrays, and kernels compile
+    this very function.
+    """
+    beyond = np.maximum(low - figure, figure - high)
+    other_way = lap - beyond - (high - low)
+    is_shorter = (other_way > 0) & (other_way < beyond)
+    shortest = other_way * is_shorter + beyond * (1 - is_shorter)
+    return np.maximum(shortest * (1 - outside) - beyond * outside, 0.0)
 
 
 PLACE, POSITION = Quantity.PLACE, Quantity.POSITION

@@ -65,20 +65,20 @@ class SolveSettings:
 
 
 def carry_out(
-    plan: EngineChoice,
+    choice: EngineChoice,
     problem: Problem,
     starts: Sequence[Layout],
     settings: SolveSettings,
 ) -> Result:
-    """Run the plan's engine from the best of the `starts`, and return what it finds."""
-    if not is_cached(plan.modules):
+    """Run the chosen engine from the best of the `starts`, and return what it finds."""
+    if not is_cached(choice.modules):
         waiting = Run(problem, time_limit=math.inf, seed=settings.seed, threads=1)
         for layout in starts:
             waiting.begin_at(layout)
-        if not _compile_and_search(waiting, plan, settings):
-            return replace(waiting.result(plan.method), seconds=0.0)
+        if not _compile_and_search(waiting, choice, settings):
+            return replace(waiting.result(choice.method), seconds=0.0)
         starts = [*starts, *filter(None, [waiting.layout])]
-    load(plan.modules)
+    load(choice.modules)
     run = Run(
         problem,
         time_limit=settings.time_limit,
@@ -88,19 +88,19 @@ def carry_out(
     )
     for layout in starts:
         run.begin_at(layout)
-    _watch(run, plan.engine, settings.progress, settings.should_stop)
-    return run.result(plan.method)
+    _watch(run, choice.engine, settings.progress, settings.should_stop)
+    return run.result(choice.method)
 
 
-def _compile_and_search(run: Run, plan: EngineChoice, settings: SolveSettings) -> bool:
-    """Compile the plan's modules, and meanwhile search without them. False if stopped early."""
+def _compile_and_search(run: Run, choice: EngineChoice, settings: SolveSettings) -> bool:
+    """Compile the chosen modules, and meanwhile search without them. False if stopped early."""
     compiled = threading.Event()
 
     def compile_modules() -> None:
-        if not run.halted and fill_cache(plan.modules, lambda: run.halted):
+        if not run.halted and fill_cache(choice.modules, lambda: run.halted):
             compiled.set()
             # With no cache to fill, the caller's import compiles, and a layout must come first.
-            if is_cached(plan.modules):
+            if is_cached(choice.modules):
                 run.halt()
 
     def report(standing: Progress) -> None:
@@ -108,8 +108,8 @@ def _compile_and_search(run: Run, plan: EngineChoice, settings: SolveSettings) -
             settings.progress(replace(standing, seconds=0.0, compiling=True))
 
     tasks = [compile_modules] if _MAY_COMPILE.get() else []
-    if plan.interim is not None:
-        tasks.append(partial(plan.interim, run))
+    if choice.interim is not None:
+        tasks.append(partial(choice.interim, run))
     report(Progress(None, None, None, 0.0))
     _watch(run, lambda _: run.in_parallel(tasks), report, settings.should_stop)
     return compiled.is_set() and not settings.should_stop()

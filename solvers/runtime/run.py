@@ -18,7 +18,6 @@ from solvers.model.numbers import PROOF_TOLERANCE
 from solvers.model.objective import objective_of
 from solvers.model.ordering import Ordering
 from solvers.model.problem import Problem
-from solvers.model.rules import Rule
 from solvers.result import Progress, Result, Status
 
 # Values this close differ by the rounding of their sums, and travel decides between them.
@@ -290,12 +289,3 @@ class SideRun(Run):
     @property
     def halted(self) -> bool:
         return super().halted or self._real.over
-
-
-def without_rules(real: Run, seconds: float) -> SideRun:
-    """A side run of the same packed loop with no rules, from the real one's layout."""
-    problem = real.problem
-    free = SideRun(real, replace(problem, rules=(Rule("origin", problem.origin),)), seconds)
-    free.objective.ordering = real.ordering
-    free.offer(real.order or range(problem.size))
-    return free

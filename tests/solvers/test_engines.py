@@ -48,7 +48,7 @@ def test_each_engine_tells_the_driver_its_module(method):
 @pytest.mark.parametrize(
     ("size", "rules", "module"),
     [
-        (20, RULES, "solvers.loop.constrained.annealing"),
+        (20, RULES, "solvers.loop.annealing"),
         (limits.FEWEST_SDP_MACHINES, [], "solvers.sdp.gradient"),
         (limits.FEWEST_SPARSE_MACHINES, [], "solvers.loop.sparse.tree"),
         (501, RULES, "solvers.loop.sparse.cycle_packing"),

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from solvers import METHODS, Problem, Rule, solve
+from solvers import METHODS, Goal, Problem, Rule, solve
 from tests.solvers.cases import all_orders, defined_costs, figure_2_4, random_problem
 from tests.solvers.rule_cases import any_rules, obeys, rules_met_by
 
@@ -75,6 +75,20 @@ def test_memetic_obeys_many_rules(seed):
         problem, "memetic", 60, progress=seen.append, stop=lambda: any(p.order for p in seen)
     )
     assert allowed(problem, problem.rules, np.array([result.order])).all()
+
+
+@pytest.mark.parametrize("goal", ["travel", "peak"])
+def test_pins_that_only_few_sets_of_machines_fill_up_to_are_met(goal):
+    """Lengths differ by hundredths, so any insertion past a pinned machine moves it."""
+    generator, free = np.random.default_rng(0), random_problem(40, 0)
+    lengths = free.lengths + generator.integers(10, size=40) / 100
+    spots = Problem(lengths, free.flows).placement.layout(generator.permutation(40)).positions
+    pins = [Rule("fixed", machine, value=spots[machine]) for machine in (3, 4, 5)]
+    problem, seen = Problem(lengths, free.flows, pins, goal=Goal(goal)), []
+    result = solve(
+        problem, "memetic", 60, progress=seen.append, stop=lambda: any(p.order for p in seen)
+    )
+    assert allowed(problem, pins, np.array([result.order])).all()
 
 
 def test_a_small_conflict_is_found_in_a_large_plant():

@@ -1,1 +1,1 @@
-"""Branch and bound on the 3-cycle relaxation, and the integer program."""
+"""Branch and bound on the 3-cycle relaxation, and the integer programs for HiGHS."""

@@ -16,12 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.loop.exact.side_rows import GoalForms, LinearForm, rule_rows
-from solvers.model.numbers import EPSILON, Flags, Floats, Longs
+from solvers.model.numbers import EPSILON, Flags, Floats, Indices, Longs, Signs
 from solvers.model.ordering import Ordering
 from solvers.model.problem import Problem, has_constraints
-
-Signs = NDArray[np.int8]
-Indices = NDArray[np.uint32]
 
 # Room for rows. Degenerate instances hold about 7 a column; if room runs out, the bound is weaker.
 ROWS_A_COLUMN = 16

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.branch_and_bound import Node
-from solvers.loop.exact.cycle_lp import LP, CycleLp, Indices
+from solvers.loop.exact.cycle_lp import LP, CycleLp
 from solvers.loop.exact.dual_ascent import BEST, LAST, ascend, new_trace, restart
-from solvers.model.numbers import EPSILON, Floats, Ints
+from solvers.model.numbers import EPSILON, Floats, Indices, Ints
 from solvers.runtime.kernels import kernel
 
 # What a column's weight counts for against the gains that branching on it has shown.

@@ -11,13 +11,10 @@ from typing import NamedTuple
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
-from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.numbers import Flags, Floats, Indices, Longs, Signs
 from solvers.model.ordering import Ordering
 from solvers.model.problem import Problem
-
-Indices = NDArray[np.uint32]
 
 # Arcs that together weigh this share of the least cost are the rounding of balanced flows.
 NEGLIGIBLE = 1e-10
@@ -37,7 +34,7 @@ class CyclePacking(NamedTuple):
     reached: Indices  # ... and these are their heads.
     heads: Indices  # By dart.
 
-    fixed: NDArray[np.int8]  # 1 for an arc that must run backwards, -1 for forwards, or 0.
+    fixed: Signs  # 1 for an arc that must run backwards, -1 for forwards, or 0.
     steps: Floats  # 0 where it is fixed.
     values: Floats
     centres: Floats

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from solvers.branch_and_bound import Node, SearchTree
 from solvers.loop.heuristics.insertion import descend, order_value
 from solvers.loop.sparse.cycle_packing import ascend, forget_idle_cycles, length_of, restart, whole
-from solvers.loop.sparse.graph import PACKING, CyclePacking, Indices, ordering_graph
-from solvers.model.numbers import EPSILON, Ints
+from solvers.loop.sparse.graph import PACKING, CyclePacking, ordering_graph
+from solvers.model.numbers import EPSILON, Indices, Ints
 from solvers.runtime.kernels import kernel
 from solvers.runtime.run import Run
 

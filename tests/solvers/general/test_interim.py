@@ -6,7 +6,7 @@ import pytest
 
 from solvers import Problem, Track
 from solvers.general import interim
-from solvers.loop.constrained import repair
+from solvers.loop import repair
 from solvers.model.ordering import reduce_to_ordering
 from solvers.runtime.run import Run
 from solvers.schedule import Schedule

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solvers import Problem, Rule, solve
-from solvers.loop import memetic
+from solvers.loop import search
 from solvers.loop.heuristics.insertion import descend, order_value
 from solvers.loop.heuristics.levels import offer_layouts_by_level
 from solvers.model.ordering import reduce_to_ordering
@@ -70,5 +70,5 @@ def test_a_rule_that_the_best_order_obeys_does_not_hide_it():
     run = Run(ruled, time_limit=math.inf, seed=0, threads=1)
     run.raise_bound(best)
     for seconds in (1, 4, 16, 64):
-        memetic.improve(run, seconds, run.generator(0))
+        search.improve(run, seconds, run.generator(0))
     assert run.cost == best

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from solvers import Demand, Goal, Problem, Rule, solve
+from solvers.loop import minimax
+from solvers.loop.annealing import BEST_TRAVEL, HOT, LoopAnnealer
 from solvers.loop.exact import tree
 from solvers.loop.exact.cycle_lp import PairColumns
 from solvers.loop.exact.tree import CycleTree
-from solvers.loop.minimax import search
-from solvers.loop.minimax.annealing import BEST_TRAVEL, HOT, MinimaxAnnealer, loads_of
 from solvers.runtime.run import Run
 from tests.solvers.cases import KINDS, all_orders, defined_costs
 from tests.solvers.linear_cases import ROUTINGS, defined_peaks, enumerated, routed_plant
@@ -88,13 +88,13 @@ def test_idle_and_identical_machines_lose_no_optimum_and_no_tie(name, seed):
     assert result.cost == pytest.approx(costs.mean(axis=0)[values <= values.min() + 1e-12].min())
 
 
-@for_each_goal
+@pytest.mark.parametrize(("name", "limits"), [*GOALS, ("travel", ())])
 @pytest.mark.parametrize("rules", [0, 3])
 def test_a_walk_finds_the_optimum_and_keeps_count_of_its_travel(name, limits, rules):
     problem, orders, values = enumerated(name, "irrational", 2, 8, limits, rules, 2)
     run = run_from(problem, orders[values.argmax()])
-    annealer = MinimaxAnnealer(run, loads_of(problem), run.generator())
-    assert annealer.walk(run.order, 20_000, HOT)
+    annealer = LoopAnnealer(run, run.generator())
+    assert annealer.walk(run.order, 20_000, HOT, lambda: False)
     assert is_least(run.value, values, name)
     assert annealer._trace[BEST_TRAVEL] * problem.loop_length == pytest.approx(run.cost)
 
@@ -118,7 +118,7 @@ def test_rules_that_allow_no_layout_are_named(method):
 
 @pytest.mark.parametrize("method", ["auto", "memetic"])
 def test_a_large_plant_keeps_its_limit_and_rules(method, monkeypatch):
-    monkeypatch.setattr(search, "MOST_ENTRIES", 80**2)
+    monkeypatch.setattr(minimax, "MOST_ENTRIES", 80**2)
     problem = replace(routed_plant("mixed", 80, 0, 2), rules=[Rule("next", 5, 6)])
     listed = np.arange(80)[None]
     limit = 0.8 * defined_peaks(problem, listed)[0]

@@ -1,20 +1,20 @@
-"""Repairing a layout of the one-way loop so that it obeys the rules, with NumPy alone.
+"""Repairing a layout of the one-way loop so that it obeys the rules. It needs NumPy alone.
 
-The interim search uses this. It walks as `solvers.loop.constrained.annealing` does: a move
-exchanges the places from a up to b with those from c up to d, and a rule may be broken at a price
-that rises while it stays broken. But each step prices a whole batch of moves, and makes the best
-after noise has been added.
+A move exchanges the places from a up to b with those from c up to d. Unlike an insertion, that can
+leave a pinned machine between them where it is. Each step prices a whole batch of moves, and makes
+the best after noise has been added. A rule may be broken at a price that rises while it stays so.
 """
 
 import itertools
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
 from solvers.model.layout import turned_to
 from solvers.model.numbers import Floats, Ints, Longs
 from solvers.model.problem import Problem
-from solvers.model.rules import Quantity
+from solvers.model.rules import BREACH, POSITION, miss
 from solvers.runtime.run import Run
 from solvers.schedule import Schedule
 
@@ -30,8 +30,6 @@ LONGEST_BLOCK = 4
 HOT, COLD = 1.0, 0.02
 GROWTH, DECAY = 1.3, 0.97
 WEIGHT_RANGE = (0.05, 1e7)
-# Breaking a rule at all counts this much, and each place that it is missed by adds 1.
-BREACH = 2.0
 FIRST_STEPS = 150
 
 
@@ -45,7 +43,7 @@ def repair(
         return
     skew, rules = run.ordering.whole_skew, _Rules(problem)
     unit = float(np.abs(skew).sum(dtype=float)) / problem.size**2 or 1.0
-    batches = [_random_moves(problem.size, generator) for _ in range(BATCHES)]
+    batch = cache(lambda _: _random_moves(problem.size, generator))
     for walk in itertools.count():
         if should_end():
             return
@@ -55,7 +53,7 @@ def repair(
         value, best_value = 0.0, np.inf
         steps = FIRST_STEPS * (1 + walk // 2)
         for temperature, _ in Schedule(HOT, COLD, steps).steps(should_end, most_at_once=1):
-            moves = batches[generator.integers(BATCHES)]
+            moves = batch(generator.integers(BATCHES))
             changes = _changes(skew, order, moves) / unit
             scores = changes - generator.gumbel(scale=temperature, size=BATCH)
             chosen = np.argpartition(scores, CANDIDATES)[:CANDIDATES]
@@ -143,13 +141,9 @@ class _Rules:
 
         places, centres = places + shifts(moves), centres + shifts(starts[moves])
         measure, low, high, lap, outside, _ = self._ranges
-        by_position = measure == Quantity.POSITION
+        by_position = measure == POSITION
         figures = np.where(by_position, centres[1] - centres[0], places[1] - places[0])
         figures += np.where(places[1] < places[0], lap, 0.0)
-        beyond = np.maximum(low - figures, figures - high)
-        other_way = lap - beyond - (high - low)
-        misses = np.where(
-            outside, -beyond, np.where(other_way > 0, np.minimum(beyond, other_way), beyond)
-        )
+        misses = miss(figures, low, high, lap, outside)
         units = np.where(by_position, starts[-1] / len(order), 1.0)
         return np.where(misses > 0, BREACH + misses / units, 0.0)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from solvers.loop.constrained import conflict_child
+from solvers.loop.exact import conflict_child
 from tests.solvers.cases import all_orders, random_problem
 from tests.solvers.rule_cases import any_rules, obeys
 

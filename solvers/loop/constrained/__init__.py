@@ -1,1 +1,0 @@
-"""Searching among the orders that obey placement rules."""

@@ -1,1 +1,0 @@
-"""The goals that are the largest of several linear forms: the peak, and regret."""
