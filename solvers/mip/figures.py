@@ -6,7 +6,7 @@ A figure is at least the layout's true one, and can be made equal to it.
 import math
 from collections import defaultdict
 from functools import cached_property
-from itertools import chain
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -188,12 +188,31 @@ class Figures:
                 program.imply(ride - least, give=give)
                 if not two_way:
                     program.imply(length - least - ride, give=give)
+        if two_way and arrangement.is_small:
+            self._state_triangles()
         if not self.problem.goal.counts_moves:
             return
         if two_way or arrangement.turned is not arrangement.positions:
             self._keep_todays_rides()
         else:
             self._keep_todays_order()
+
+    def _state_triangles(self) -> None:
+        """No ride is longer than a detour, and of any three machines two stand in one file.
+
+        Without these rows, a machine costs nothing until the search has chosen its ways round.
+        """
+        arrangement, rides = self.arrangement, {}
+        for (start, end), ride in self._rides.main_rides.items():
+            if start.is_centre and end.is_centre:
+                rides[start.machine, end.machine] = rides[end.machine, start.machine] = ride
+        for three in combinations(arrangement.machines, 3):
+            pairs = list(combinations(three, 2))
+            self.program.imply(total(arrangement.in_file(*pair) for pair in pairs) - 1)
+            if all(pair in rides for pair in pairs):
+                way_round = total(rides[pair] for pair in pairs)
+                for pair in pairs:
+                    self.program.imply(way_round - rides[pair] * 2, give=6 * arrangement.slack)
 
     def _keep_todays_rides(self) -> None:
         """Between two machines that stay, a ride is as long as it is today."""
