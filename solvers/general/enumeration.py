@@ -7,7 +7,8 @@ end of what a rule allows, or where the baseline has it.
 
 Each such place is an anchor. The search takes the anchors in turn, and puts one of the remaining
 machines on each or leaves it empty for good. A placed machine brings anchors of its own. On a
-packed track that is only the one after it, and stations are anchors that bring none.
+packed track that is only the one after it, and stations are anchors that bring none. Machines
+stand in single file, or on stations on both sides of a two-way track.
 
 The bound of a node is the travel among the placed machines, plus each other machine's travel to
 those from its best free spot, plus the least travel among the others. Between two placed machines
@@ -50,6 +51,7 @@ from solvers.model.rules import (
     Condition,
     condition_table,
 )
+from solvers.model.track import SIDES
 from solvers.runtime.kernels import kernel
 
 # The columns of an anchor. A machine's centre stands at SPOT plus SIDE times half its length. It
@@ -78,6 +80,7 @@ class ChoiceTree(NamedTuple):
     two_way: bool
     packed: bool
     stations: bool
+    is_inner: Flags  # Of each station.
     origin: int  # Places count from this machine, or from the start if it is -1.
     total: int  # The machines that places count, with those that are left out here.
     first_home: (
@@ -85,6 +88,7 @@ class ChoiceTree(NamedTuple):
     )
 
     positions: Floats
+    sides: Longs  # 1 for the inside, where both sides are in use.
     placed: Flags
     depths: Longs  # At which each machine was placed.
     rings: Longs  # For each depth, the blocks and the placed machines, in their order.
@@ -127,10 +131,12 @@ def new_tree(
         kind.two_way,
         not placement.has_positions,
         isinstance(placement, Stations),
+        np.array(placement.is_inner if isinstance(placement, Stations) else (), dtype=np.bool_),
         placement.origin if placement.has_origin else -1,
         total,
         int(np.count_nonzero(~np.isnan(only_spots))),
         np.append(np.zeros(size), centres),
+        np.zeros(size, dtype=np.int64),
         np.zeros(size, dtype=np.bool_),
         np.zeros(size, dtype=np.int64),
         rings,
@@ -181,6 +187,8 @@ def _roots(
 
 
 def _floors(placement: Placement, flows: Floats) -> Floats:
+    if placement.has_both_sides:
+        return np.zeros_like(flows)
     lengths, unit = placement.as_packed()
     nearest = np.add.outer(lengths, lengths) * unit / 2
     if placement.kind.two_way:
@@ -223,11 +231,12 @@ class Enumeration:
         cutoffs: Callable[[], Cutoffs] = lambda: (np.inf, np.inf, np.inf),
     ) -> Iterator[Layout]:
         """Those that pass the cutoffs. Another call goes on where this one paused."""
-        tree = self._tree
+        tree, has_both_sides = self._tree, self._placement.has_both_sides
         while not (self.has_ended or should_pause()):
             if _advance(tree, self._scoring, cutoffs(), self._nodes, *self._share):
                 order = np.argsort(tree.depths)
-                yield self._placement.layout(order, tree.positions[order])
+                sides = [SIDES[each] for each in tree.sides[order]] if has_both_sides else None
+                yield self._placement.layout(order, tree.positions[order], sides)
 
 
 @kernel(inline="always")
@@ -338,7 +347,7 @@ def _cutoff_here(tree: ChoiceTree, scoring: Scoring, depth: int, cutoffs: Cutoff
     if len(scoring.homes) + len(scoring.amounts):
         _rank_placed(tree, depth)
         figures[TRAVEL] = tree.costs[depth]
-        score(scoring, tree.positions, scoring.home_sides, tree.places, figures)
+        score(scoring, tree.positions, tree.sides, tree.places, figures)
         for machine in range(len(scoring.homes)):
             if not tree.placed[machine] and _has_lost_home(tree, scoring, depth, machine):
                 figures[MOVES] += 1
@@ -482,7 +491,9 @@ def _advance(
             continue
         anchor = tree.anchors[tree.path[depth, ANCHOR]]
         position = anchor[SPOT] + anchor[SIDE] * tree.halves[machine]
-        if not (tree.packed or tree.stations):
+        if tree.stations:
+            tree.sides[machine] = tree.is_inner[tree.path[depth, ANCHOR]]
+        elif not tree.packed:
             position %= tree.circumference
             if not _is_clear(tree, depth, machine, position):
                 continue

@@ -16,7 +16,7 @@ from solvers.general.scoring import Cutoffs
 from solvers.mip.parent import can_be_stated, prove_in_child, start_child_early
 from solvers.model.numbers import PROOF_TOLERANCE
 from solvers.model.objective import lost_digits
-from solvers.model.placements import FreeTrack
+from solvers.model.placements import FreeTrack, Stations
 from solvers.model.problem import Problem, is_classical
 from solvers.runtime.run import SAME_VALUE, Run
 from solvers.sizes import ENUMERATED_MACHINES, SMALL_MACHINES
@@ -61,8 +61,11 @@ def _suits_enumeration(problem: Problem) -> bool:
     a gap is split in two, and so may whole vehicles where loads ride both ways.
     """
     goal, kind = problem.goal, problem.placement.kind
-    if not is_classical(problem) or problem.size > ENUMERATED_MACHINES:
+    if problem.size > ENUMERATED_MACHINES:
         return False
+    if not is_classical(problem):
+        # The program has next to no bound on the empty travel between stations.
+        return goal.counts_driving and kind.two_way and _has_bare_stations(problem)
     if not isinstance(problem.placement, FreeTrack):
         return True
     if goal.name == "regret" or (goal.counts_peak and kind.closed and kind.two_way):
@@ -70,6 +73,13 @@ def _suits_enumeration(problem: Problem) -> bool:
     if kind.two_way:
         return not (goal.counts_driving and goal.prices.vehicle)
     return problem.size <= ENUMERATED_ONE_WAY or not can_be_stated(problem)
+
+
+def _has_bare_stations(problem: Problem) -> bool:
+    """Whether nothing but the stations limits the layouts, and loads ride between the centres."""
+    placement = problem.placement
+    has_more = problem.hall or problem.conditions or problem.goal.counts_peak
+    return isinstance(placement, Stations) and not (has_more or placement.has_own_ways)
 
 
 def _solve_program(run: Run, guide: Sequence[int] | None) -> None:

@@ -21,6 +21,7 @@ from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
 from solvers.model.placements import FreeTrack, Stations
 from solvers.model.problem import Problem, has_constraints
+from solvers.model.room import least_spacing
 from solvers.sizes import SMALL_MACHINES
 
 # Where distances do not count, a coarse grid loses little, and bounds on positions settle sooner.
@@ -304,10 +305,7 @@ class Arrangement:
         placement = self.placement
         if not isinstance(placement, Stations):
             return placement.lengths
-        files = (placement.spots[placement.is_inner == side] for side in (False, True))
-        lap = placement.kind.lap(self.length)
-        gaps = [np.diff(np.append(spots, spots[:1] + lap)).min(initial=lap) for spots in files]
-        return np.full(placement.size, min(*gaps, self.length))
+        return np.full(placement.size, least_spacing(placement))
 
     def _widths(self) -> Floats:
         """The same, but less for machines that stand closer today, since both may stay."""
