@@ -188,7 +188,6 @@ def shop(window: MainWindow) -> None:
 
     settings = SettingsDialog(window, window.document)
     settings.title.setText("Machine shop")
-    settings.period.setEditText("year")
     settings.accept()
     goal = GoalDialog(window, window.document)
     goal.currency.setEditText("€")

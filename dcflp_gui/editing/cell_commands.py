@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dcflp_gui.editing.commands import change_machines
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.cells.changes import CellTransfer, with_cells, with_main_order
+from dcflp_gui.project.cells.changes import CellMove, with_cells, with_main_order
 from dcflp_gui.project.cells.settings import CellSettings, named_cells
 from dcflp_gui.project.optimization import with_hand_layout_kept
 from dcflp_gui.project.parts import free_name, name_key
@@ -53,7 +53,7 @@ def delete_cells(document: Document, indices: Collection[int]) -> None:
     document.apply("Delete cells", with_cells(project, kept))
 
 
-def drop_in_cell(document: Document, move: CellTransfer, joint: int) -> None:
+def drop_in_cell(document: Document, move: CellMove, joint: int) -> None:
     """End a move of machines to a cell by putting them into this joint."""
     machines = move.project.machines
     names = names_text([machines[each].name for each in move.block], 2)
@@ -66,7 +66,7 @@ def move_to_cell(document: Document, machines: Collection[int], cell: str | None
     """Move the machines to the best place in that cell, or with None into a new cell."""
     project = document.project
     name = cell or free_name("Cell", [each.name for each in project.cells], len(project.cells) + 1)
-    move = CellTransfer(project, machines, name)
+    move = CellMove(project, machines, name)
     drop_in_cell(document, move, move.best_joint())
 
 

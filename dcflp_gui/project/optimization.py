@@ -19,6 +19,7 @@ from solvers.solve import problem_for
 
 # Enough to prove the optimum of a usual plant, and to come very close to that of a large one.
 PRICING_SECONDS = 5.0
+NONE_FOUND = "No layout was found before the search ended. There may still be one."
 MOST_RULES_NAMED = 12
 
 
@@ -71,7 +72,7 @@ def no_layout_text(project: Project, result: Result) -> str:
     if unmet := unmet_limit_text(project, result):
         return unmet
     if result.status is not Status.INFEASIBLE:
-        return "No layout was found before the search ended. There may still be one."
+        return NONE_FOUND
     if not result.conflict:
         return f"{NO_FIT.capitalize()}."
     problem = replace(project, goal=project.goal.plain()).problem()

@@ -13,16 +13,21 @@ from PySide6.QtCore import QObject
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project import demand_table, plans, shortcuts
-from dcflp_gui.project.goals import unmet_limit_text
-from dcflp_gui.project.optimization import RunSettings, price_rules, record_run, solve_project
+from dcflp_gui.project.optimization import (
+    NONE_FOUND,
+    RunSettings,
+    no_layout_text,
+    price_rules,
+    record_run,
+    solve_project,
+)
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import Simulation
 from dcflp_gui.project.simulation import fingerprint, fleet_summary, still_valid, valid_simulation
 from dcflp_gui.project.verdict import verdict
 from dcflp_gui.runs.job import ProjectJob, Report, ShouldStop
-from solvers import LayoutPlan, Progress, Status
+from solvers import LayoutPlan, Progress
 
-NONE_IN_TIME = "No layout that obeys the rules was found in the time allowed."
 # SimPy holds the GIL, and one repaint asks for it dozens of times. Each waits this long, not 5 ms.
 SWITCH_SECONDS = 0.0002
 
@@ -34,16 +39,14 @@ def price_in_words(
     limit, threads = settings.time_limit, settings.threads
     if not verdict(project).optimized:
         result = solve_project(project, settings, stop=should_stop)
-        if unmet := unmet_limit_text(project, result):
-            return "" if should_stop() else unmet
-        if result.status is Status.INFEASIBLE:
-            return "The rules allow no layout. Optimize shows which of them are in conflict."
+        if result.order is None:
+            return "" if should_stop() else no_layout_text(project, result)
         project = record_run(project, result, settings)
     price = price_rules(project, limit, threads=threads, stop=should_stop)
     if should_stop():
         # Cut short, either run may be so far from its optimum that the difference misleads.
         return ""
-    return NONE_IN_TIME if price is None else price.text(project)
+    return NONE_FOUND if price is None else price.text(project)
 
 
 class DemandFindings(NamedTuple):
@@ -76,9 +79,7 @@ def find_optima(
     project, failure = demand_table.with_optima(project, settings, show, should_stop)
     if failure is None or should_stop():
         return DemandFindings(project)
-    if failure.status is Status.INFEASIBLE:
-        return DemandFindings(project, remark="No layout is possible. Optimize shows why.")
-    return DemandFindings(project, remark=NONE_IN_TIME)
+    return DemandFindings(project, remark=no_layout_text(project, failure))
 
 
 def find_plan(

@@ -15,10 +15,9 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_commands import restore_layout
 from dcflp_gui.files.certificate_file import relevance, write_certificate
 from dcflp_gui.project.goal_settings import GoalSettings
-from dcflp_gui.project.goals import least_limits, unmet_limit_text
-from dcflp_gui.project.optimization import RunSettings, unable_methods
+from dcflp_gui.project.goals import least_limits
+from dcflp_gui.project.optimization import RunSettings, no_layout_text, unable_methods
 from dcflp_gui.project.summary import Summary
-from dcflp_gui.project.wording import NO_FIT, names_text
 from dcflp_gui.runs.job import Report, ShouldStop, failure_message
 from dcflp_gui.runs.optimizer import Ending, Optimizer, Outcome
 from dcflp_gui.views.actions import Actions
@@ -176,19 +175,12 @@ class OptimizeControls(QObject):
             self._messages.tell("The run found no better layout than the current one.")
         elif ending.outcome is Outcome.APPLIED:
             self._tell_gain(ending)
-        elif unmet := unmet_limit_text(ending.before, ending.result):
-            self._messages.warn(unmet)
+        elif ending.result.order is None:
+            self._messages.warn(no_layout_text(ending.before, ending.result))
             if least := least_limits(ending.before, ending.result):
                 self._messages.propose("Optimize with that limit", lambda: self._start(least))
-        elif ending.result.status is Status.INFEASIBLE:
-            self._messages.warn(self._conflict_text(ending))
-            self.conflict_found.emit()
-        elif ending.result.status is Status.UNKNOWN:
-            cause = "it was stopped" if ending.was_stopped else "its time ran out"
-            self._messages.warn(
-                f"The run found no layout that obeys all rules before {cause}. There may still be "
-                "one: allow more time, or switch a rule off."
-            )
+            elif ending.result.conflict:
+                self.conflict_found.emit()
 
     def _adopt(self, name: str) -> None:
         kept = {layout.name: layout for layout in self._document.project.layouts}
@@ -205,19 +197,6 @@ class OptimizeControls(QObject):
         if summary.comparison is not None and summary.comparison.differs:
             warnings = (note.text for note in summary.warnings)
             self._messages.tell(" ".join([summary.recommendation, *warnings]))
-
-    def _conflict_text(self, ending: Ending) -> str:
-        project = self._document.project
-        rules = [project.rules[index].rule for index in self._optimizer.conflict]
-        listed = names_text([f"“{project.rule_text(rule)}”" for rule in rules])
-        cause = f" {cause}" if (cause := self._optimizer.conflict_cause) else ""
-        if not rules:
-            return sentence(NO_FIT)
-        if len(rules) == 1:
-            return f"No layout obeys the rule {listed}.{cause}"
-        way_out = " Without any one of them, the others can be met."
-        minimal = ending.result.conflict_is_minimal
-        return f"No layout obeys these rules together: {listed}.{cause}{way_out if minimal else ''}"
 
 
 def _watching(report: Report, should_stop: ShouldStop) -> Callable[[float], None]:

@@ -51,7 +51,7 @@ def with_assigned(project: Project, machines: Sequence[Machine]) -> Project:
     )
 
 
-class CellTransfer:
+class CellMove:
     """A move of some machines, the `block`, into the cell of this name.
 
     `rest` has that cell's other machines. A joint is a place for the block: in joint k, so many of

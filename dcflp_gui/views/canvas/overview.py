@@ -14,7 +14,7 @@ from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.editing import cell_commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.track_document import MAIN
-from dcflp_gui.project.cells.changes import CellTransfer, with_main_order
+from dcflp_gui.project.cells.changes import CellMove, with_main_order
 from dcflp_gui.project.dragging.move import rating
 from dcflp_gui.project.goals import broken_limits
 from dcflp_gui.project.project import Project
@@ -235,7 +235,7 @@ class MachineDrag(Drag):
     def __init__(self, canvas: OverviewCanvas, point: complex) -> None:
         super().__init__(canvas, point)
         self._block = self.document.selection
-        self._move: CellTransfer | None = None
+        self._move: CellMove | None = None
         self._joint, self._position = -1, 0.0
 
     def drag_to(self, point: complex) -> None:
@@ -246,7 +246,7 @@ class MachineDrag(Drag):
             return
         if box is not self.target or self._move is None:
             self.target, self._joint = box, -1
-            self._move = CellTransfer(self.project, self._block, box.name)
+            self._move = CellMove(self.project, self._block, box.name)
         move, centres = self._move, self.project.layout.positions
         position = 0.0 if box.scene is None else box.scene.position_at(self.spot)
         joint = int((centres[move.rest] < position).sum())
@@ -262,7 +262,7 @@ class MachineDrag(Drag):
         if self.target is not None and self._move is not None:
             # A run may have moved on meanwhile, and its bound must not be lost.
             project = self.document.project.with_layout(self.project.layout)
-            move = CellTransfer(project, self._block, self.target.name)
+            move = CellMove(project, self._block, self.target.name)
             cell_commands.drop_in_cell(self.document, move, self._joint)
 
     def paint(self, painter: QPainter) -> None:
