@@ -20,21 +20,24 @@ from solvers import InputError, Shortcut, Station
 from solvers.model.track import TRACK_KINDS
 
 
-def keep_layout(document: Document, name: str) -> None:
-    """Keep the current layout under this name.
+def is_kept_as_baseline(project: Project) -> bool:
+    """Whether the current layout is taken for today's when it is kept.
 
-    The first one becomes the baseline, unless that would hide what an optimization has saved.
+    It takes the place of the machine list's layout only if it is that layout, or if it was
+    arranged by hand and the list gives no places.
     """
+    if project.baseline is not None or not project.has_machine_list:
+        return project.baseline is None
+    is_arranged = project.is_by_hand and project.listed.positions is None
+    return (is_arranged or project.is_current(project.listed)) and not verdict(project).optimized
+
+
+def keep_layout(document: Document, name: str) -> None:
+    """Keep the current layout under this name, and as the baseline if it is today's."""
     project = document.project
     layout = project.kept(name.strip())
-    has_baseline = project.baseline is not None or (
-        project.has_machine_list and verdict(project).optimized
-    )
-    kept = replace(
-        project,
-        layouts=(*project.layouts, layout),
-        baseline=project.baseline if has_baseline else layout.name,
-    )
+    baseline = layout.name if is_kept_as_baseline(project) else project.baseline
+    kept = replace(project, layouts=(*project.layouts, layout), baseline=baseline)
     document.apply(f"Keep layout {layout.name}", kept)
 
 

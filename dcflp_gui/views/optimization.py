@@ -11,12 +11,16 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QSpinBox, QWidget
 
+from dcflp_gui.editing.commands import change_project
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_commands import restore_layout
 from dcflp_gui.files.certificate_file import relevance, write_certificate
+from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.goal_settings import GoalSettings
-from dcflp_gui.project.goals import least_limits
+from dcflp_gui.project.goals import least_limits, measure_of
 from dcflp_gui.project.optimization import RunSettings, no_layout_text, unable_methods
+from dcflp_gui.project.parts import free_name
+from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Summary
 from dcflp_gui.runs.job import Report, ShouldStop, failure_message
 from dcflp_gui.runs.optimizer import Ending, Optimizer, Outcome
@@ -175,12 +179,36 @@ class OptimizeControls(QObject):
             self._messages.tell("The run found no better layout than the current one.")
         elif ending.outcome is Outcome.APPLIED:
             self._tell_gain(ending)
+            self._tell_of_earlier_layout(ending.before)
         elif ending.result.order is None:
             self._messages.warn(no_layout_text(ending.before, ending.result))
             if least := least_limits(ending.before, ending.result):
                 self._messages.propose("Optimize with that limit", lambda: self._start(least))
             elif ending.result.conflict:
                 self.conflict_found.emit()
+
+    def _tell_of_earlier_layout(self, before: Project) -> None:
+        """After new data, say whether the layout that was recommended before would still do."""
+        project, is_outdated = self._document.project, before.last_run and not before.valid_run
+        if not is_outdated or before.is_by_hand or project.named_baseline is None:
+            return
+        earlier, measure = Summary(project, before.layout), measure_of(project)
+        change = Change(project.evaluate().value, earlier.evaluation.value)
+        if earlier.evaluation.moves and earlier.evaluation.is_allowed and change.saved:
+            more = "" if measure.is_share else f", which is {change.text} than now"
+            self._messages.tell(
+                f"With the present data and goal, the earlier layout's {measure.noun} is "
+                f"{earlier.value.text}{more}."
+            )
+            if not any(map(before.is_current, before.layouts)):
+                self._messages.propose("Keep it to compare", lambda: self._keep_earlier(before))
+
+    def _keep_earlier(self, before: Project) -> None:
+        document = self._document
+        name = free_name("Earlier", (each.name for each in document.project.layouts), 1)
+        layouts = (*document.project.layouts, before.kept(name))
+        change_project(document, f"Keep layout {name}", layouts=layouts)
+        self._messages.tell(f"It is kept under Decide ▸ Layouts as “{name}”.")
 
     def _adopt(self, name: str) -> None:
         kept = {layout.name: layout for layout in self._document.project.layouts}

@@ -145,7 +145,7 @@ def _moves(summary: Summary, comparison: Comparison) -> list[tuple[int, tuple[st
     steps: dict[int, str] = {}
     sequence = move_sequence(comparison) if len(project.machines) <= MOST_SEQUENCED else []
     for number, (action, machine) in enumerate(sequence, start=1):
-        step = f"{number} park, " if action is Action.PARK else str(number)
+        step = f"{number} to park it, then " if action is Action.PARK else str(number)
         steps[machine] = steps.get(machine, "") + step
     along = comparison.shifts
     if project.keeps_positions:
@@ -250,7 +250,8 @@ class LayoutsPage(Page):
     def _keep(self) -> None:
         project = self.document.project
         taken = [layout.name for layout in project.layouts]
-        name = "Optimized" if verdict(project).optimized else "Layout" if taken else "As-is"
+        name = "As-is" if layout_commands.is_kept_as_baseline(project) else "Layout"
+        name = "Optimized" if verdict(project).optimized else name
         if name == "Layout" or name_key(name) in map(name_key, taken):
             name = free_name(name, taken)
         keep = partial(layout_commands.keep_layout, self.document)
