@@ -25,7 +25,7 @@ GEARBOX = Example(
 )
 
 EXAMPLES = (
-    Example("four-machines", "Four machines", "Figure 2.4 of the thesis: small enough to check"),
+    Example("four-machines", "Four machines", "A loop that is small enough to check by hand"),
     GEARBOX,
     Example("tool-turret", "Tool turret", "Twelve tools on a turret that indexes one way"),
     Example(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from dcflp_gui.project import fingerprints, track_words
 from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.demands import FIRST_NAME
 from dcflp_gui.project.goal_settings import Lack
 from dcflp_gui.project.goals import unmet_limit_text
 from dcflp_gui.project.optimization import RunSettings, no_layout_text
@@ -165,7 +166,7 @@ def headline(project: Project, plan: LayoutPlan) -> str:
     noun = project.settings.machine_noun
     both = zip(project.named_demands, plan.periods, strict=True)
     steps = [
-        f"{counted(period.moved, noun)} before {period_phrase(demand.name)}"
+        f"{counted(period.moved, noun)} {_when(demand.name)}"
         for demand, period in both
         if period.moved
     ]
@@ -180,7 +181,12 @@ def headline(project: Project, plan: LayoutPlan) -> str:
         return f"{text}."
     amount = amount_text(abs(saved), project.settings)
     change = f"saves {amount} against" if saved > 0 else f"costs {amount} more than"
-    return f"{text}: that {change} never moving."
+    span = periods_text(len(plan.periods) * project.goal.periods, project.settings)
+    return f"{text}: over {span}, that {change} never moving."
+
+
+def _when(period: str) -> str:
+    return "right away" if period == FIRST_NAME else f"before {period_phrase(period)}"
 
 
 def verdict_text(project: Project, plan: LayoutPlan) -> str:

@@ -396,13 +396,13 @@ class Summary:
             if first and later.payback.pays:
                 effects = self._effects(later, periods[first:], is_later=True)
                 if is_optimized:
-                    return f"{order}, but not before {periods[first]}: from then on that {effects}."
+                    return f"{order}, but wait until {periods[first]}: from then on that {effects}."
                 return f"{doing} does not pay before {periods[first]}: from then on it {effects}."
         effects, when = self._effects(comparison, periods), ""
         if not comparison.payback.pays:
             return f"{doing} does not pay: it {effects}."
         if periods:
-            when = " now" if periods[0] == FIRST_NAME else f" before {periods[0]}"
+            when = " right away" if periods[0] == FIRST_NAME else f" before {periods[0]}"
         return f"{order}{when}: that {effects}." if is_optimized else f"{doing}{when} {effects}."
 
     @property

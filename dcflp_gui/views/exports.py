@@ -63,7 +63,8 @@ class Exporting(QObject):
         preview.exec()
         shown, ending, options = preview.project, preview.ending, preview.options
         preview.deleteLater()
-        commands.change_project(self._document, "Change the report", report=shown.report)
+        entered = {"report": shown.report, "settings": shown.settings}
+        commands.change_project(self._document, "Change the report", **entered)
         if ending:
             self.export(ending, previewed=(shown, options))
 

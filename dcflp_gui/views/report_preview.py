@@ -1,4 +1,4 @@
-"""The report's preview, with its author, its comment and the choice of its sections."""
+"""The report's preview, with its title, its author, its comment and the choice of its sections."""
 
 from dataclasses import replace
 
@@ -48,6 +48,7 @@ class ReportPreview(QDialog):
         self.setWindowTitle("Report")
         self.ending, self.options = "", replace(options, written={})
         self._snapshot, self._topics = project, topics(project)
+        self.title = QLineEdit(project.settings.title)
         self.author = QLineEdit(project.report.author)
         self.comment = QPlainTextEdit(tabChangesFocus=True, plainText=project.report.comment)
         self.comment.setFixedHeight(COMMENT_HEIGHT)
@@ -59,8 +60,8 @@ class ReportPreview(QDialog):
         self.pages.setAccessibleName("Pages of the report")
         self.job, self._is_partial = Job(self), False
         self._lay_out()
-        self.author.textChanged.connect(self._follow_soon)
-        self.comment.textChanged.connect(self._follow_soon)
+        for field in (self.title, self.author, self.comment):
+            field.textChanged.connect(self._follow_soon)
         self.job.succeeded.connect(self._show_pages)
         self.job.failed.connect(self._show_failure)
         self.finished.connect(self.job.cancel)
@@ -69,7 +70,8 @@ class ReportPreview(QDialog):
     def project(self) -> Project:
         """The snapshot, with what was entered here."""
         entered = ReportSettings(self.author.text(), self.comment.toPlainText(), self._chosen())
-        return replace(self._snapshot, report=entered)
+        settings = replace(self._snapshot.settings, title=self.title.text().strip())
+        return replace(self._snapshot, report=entered, settings=settings)
 
     def _chosen(self) -> tuple[str, ...]:
         """While no default section is left out, those that the project gains later join them."""
@@ -86,6 +88,7 @@ class ReportPreview(QDialog):
     def _lay_out(self) -> None:
         form = QFormLayout(fields := QWidget())
         form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
+        form.addRow("&Title", self.title)
         form.addRow("&Author", self.author)
         form.addRow("Co&mment", self.comment)
         form.addRow(Label("Sections after the recommendation"))

@@ -15,6 +15,7 @@ THEMES = ("system", "light", "dark")
 _STYLE = """
 QSplitter::handle {{ background: {window}; }}
 QComboBox {{ combobox-popup: 0; }}
+QToolButton:focus {{ background: {selected}; border: 1px solid {accent}; border-radius: 3px; }}
 QToolButton#menu {{ padding: 3px 14px 3px 4px; }}
 QToolButton#menu::menu-indicator {{ subcontrol-position: right center; }}
 QTabWidget::pane {{ border: 1px solid {line}; top: -1px; }}

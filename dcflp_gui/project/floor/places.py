@@ -34,6 +34,14 @@ def centre_of(machine: Machine) -> complex | None:
     return None if machine.rotation is None else machine.centre
 
 
+def are_only_in_the_drawing(project: Project) -> bool:
+    """Whether the drawing has outlines to take today's layout from, and no machine has a place."""
+    underlay = project.floor.underlay
+    if underlay is None or underlay.drawing is None or underlay.machine_layer or project.last_run:
+        return False
+    return bool(underlay.drawing.outlines) and project.listed.positions is None
+
+
 def awaiting_a_floor(project: Project) -> list[int]:
     """The machines whose X and Y have not been put on a floor yet."""
     return [

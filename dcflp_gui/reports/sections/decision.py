@@ -2,9 +2,9 @@
 
 from dcflp_gui.files.exporters.tables import Column
 from dcflp_gui.project import plans
-from dcflp_gui.project.goals import MEASURES, goal_text
+from dcflp_gui.project.goals import MEASURES, goal_text, value_text
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.summary import Figure, Note, Summary, Tone
+from dcflp_gui.project.summary import MOST_MOVES_NAMED, Figure, Note, Summary, Tone
 from dcflp_gui.project.wording import (
     amount_text,
     counted,
@@ -21,6 +21,8 @@ from dcflp_gui.reports.content import Block, FactList, Paragraph, Signatures, Ti
 from dcflp_gui.reports.sections.blocks import travel
 from dcflp_gui.reports.tables import Field, ReportTable, field_of
 from solvers import LayoutPlan
+
+MOST_MOVES_LISTED = 15
 
 
 def opening(summary: Summary) -> list[Block]:
@@ -67,6 +69,7 @@ def _basis(summary: Summary) -> list[tuple[str, str]]:
     # The recommendation speaks of loaded travel whatever the goal is.
     measures = {each.noun.capitalize(): each.summary for each in (measure, MEASURES["travel"])}
     facts = [
+        *_what_moves(summary),
         ("Horizon", f"{_horizon(project)} {summary.advice}".strip()),
         ("Goal", f"The layout should have {goal_text(project)}."),
         *measures.items(),
@@ -81,6 +84,15 @@ def _basis(summary: Summary) -> list[tuple[str, str]]:
         ]
         facts.append(("To be built", f"This layout needs {names_text(shortcuts, len(new))}."))
     return facts
+
+
+def _what_moves(summary: Summary) -> list[tuple[str, str]]:
+    """On a floor, whose drawings come on later pages, the machines that are not named yet."""
+    project, comparison = summary.project, summary.comparison
+    if project.hall is None or comparison is None or comparison.moved <= MOST_MOVES_NAMED:
+        return []
+    names = [project.names[each] for each in comparison.shifts.nonzero()[0]]
+    return [("What moves", f"{names_text(names, MOST_MOVES_LISTED)}.")]
 
 
 def _horizon(project: Project) -> str:
@@ -102,6 +114,13 @@ def _assumptions(summary: Summary) -> list[str]:
         sentences.append("A move costs only its move cost, once, and no interest is counted.")
     elif summary.comparison is not None and summary.comparison.moved:
         sentences.append("No cost of moving is counted.")
+    if project.hall is not None:
+        clearance = number_text(settings.clearance, settings.length_unit)
+        sentences.append(
+            f"Neighbours keep a clearance of {clearance}."
+            if settings.clearance
+            else "No clearance is set, so neighbours may touch."
+        )
     return sentences
 
 
@@ -124,9 +143,10 @@ def tiles(summary: Summary) -> list[Tile]:
         rivals = plans.rival_rows(summary.project, plan)
         return [Tile(way, cost, against or "for travel and moves") for way, cost, against in rivals]
     value, comparison = summary.value, summary.comparison
-    row = [
-        _money_tile(summary, Figure(value.label, value.text), value.span or "for the flows given")
-    ]
+    detail = value.span or "for the flows given"
+    if value.change is not None and value.change.saved:
+        detail += f"; today {value_text(summary.project, value.change.before)}"
+    row = [_money_tile(summary, Figure(value.label, value.text), detail)]
     if comparison is None or not comparison.differs or comparison.is_withheld:
         driven = Tile("Driven travel", summary.driven.text, "at least")
         return row if summary.project.settings.is_turret else [*row, driven]

@@ -42,13 +42,13 @@ class GoalDialog(FormDialog):
             no_moves = "No limit"
         self.max_peak = NumberField("largest peak load", goal.max_peak, no_peak)
         self.max_moves = NumberField("most machines moved", goal.max_moves, no_moves)
-        self.price = NumberField("price of loaded travel", project.settings.price, "Optional")
+        self.price = NumberField(
+            "price of loaded travel", project.settings.price, "For a decision in money"
+        )
         self.move_cost = NumberField(
             "move cost", goal.move_cost, "For machines with none of their own"
         )
-        self.horizon = NumberField(
-            "horizon", goal.horizon, "For moves to pay back; in a plan, of each demand"
-        )
+        self.horizon = NumberField("horizon", goal.horizon, "The time in which moves must pay back")
         self.currency = suggesting(project.settings.currency, "€", "$", "£", "CHF", "¥")
         self.period = suggesting(project.settings.period, *USUAL_PERIODS)
         self.price.textEdited.connect(self._propose_horizon)

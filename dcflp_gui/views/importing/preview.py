@@ -55,7 +55,10 @@ _CONTROLS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"--encoding", "“Encoding”"),
     (r"--variant", "“Variant”"),
     (r"use a click", "click"),
-    (r"Give them with --rules, beside flows", "They can only be added to a project"),
+    (
+        r"Give them with --rules, beside flows",
+        "Import the machines or the flows first, and then this file",
+    ),
 )
 
 

@@ -223,7 +223,8 @@ class FloorPage(Page):
         status = "Import routings, a list of moves or a from-to chart."
         if has_flows:
             status = f"There are {number_text(project.flows.sum(), project.settings.flow_unit)}."
-        warning = collision_warning(project.evaluate()) if project.hall else ""
+        is_placed = project.hall and not places.are_only_in_the_drawing(project)
+        warning = collision_warning(project.evaluate()) if is_placed else ""
         self.steps["flows"].say(status, warning or "", is_done=has_flows)
 
     def _show_looks(self, project: Project, drawing: Drawing | None) -> None:
@@ -381,7 +382,10 @@ class FloorPage(Page):
             "track": Step(
                 "2  Track",
                 take("track", "width", "", self._take_free_width),
-                row((self.track_layer, 1), take("track", "track", "Take", self._take_track)),
+                row(
+                    (self.track_layer, 1),
+                    take("track", "track", "Take this layer", self._take_track),
+                ),
                 row(self.buttons["pick"], actions.button("draw_tool"), None),
                 self._track_tools,
             ),
@@ -389,7 +393,7 @@ class FloorPage(Page):
                 "3  Obstacles",
                 self.obstacle_layers,
                 row(
-                    take("obstacles", "obstacles", "Take", self._take_obstacles),
+                    take("obstacles", "obstacles", "Take these layers", self._take_obstacles),
                     *(actions.bar("obstacles_tool", "remove_obstacles"), None),
                 ),
             ),
@@ -397,13 +401,13 @@ class FloorPage(Page):
                 "4  Machines",
                 row(
                     (self.machine_layer, 1),
-                    take("machines", "machines", "Take", self._take_machines),
+                    take("machines", "machines", "Take this layer", self._take_machines),
                     self.buttons["pair"],
                 ),
             ),
             "flows": Step("5  Flows", row(actions.button("import_file"), None)),
         }
-        scales = form(("In the PDF, a sheet at 1:", fields["plan_scale"]))
+        scales = form(("Add a sheet to the PDF, to the scale 1:", fields["plan_scale"]))
         scales.insertRow(0, self._captions["grid"], fields["grid"])
         looks = column(row(self.is_shown, self.opacity), self.layers, scales, margin=MARGIN)
         self.setLayout(scrolling(column(*self.steps.values(), looks, None, spacing=0)))

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project import plans
+from dcflp_gui.project.floor import places
 from dcflp_gui.project.goals import has_own_value, measure_of, value_text
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.summary import Summary, Tone
@@ -40,6 +41,8 @@ def _detail(summary: Summary) -> str:
     if found.grade is Grade.BREAKS_RULES:
         if lack := project.placement.lack_of_room(project.naming):
             return sentence(lack)
+        if places.are_only_in_the_drawing(project):
+            return "Take the machines' places from the drawing, under Track and floor ▸ Floor."
         if summary.evaluation.collisions:
             return summary.assurance.text
         return (
@@ -49,8 +52,9 @@ def _detail(summary: Summary) -> str:
         return sentence(project.goal_lack.cause)
     if run is None:
         what = "The data" if project.taken_goal.is_plain else "The goal or the data"
-        outdated = f"{what} has changed since the last run. " if project.last_run else ""
-        return f"{outdated}Press Optimize to find the best layout."
+        if project.last_run:
+            return f"{what} has changed since the last run. Optimize to see if this layout holds."
+        return "Press Optimize to find the best layout."
     if found.optimized:
         return f"{_run_name(run.method)} took {digits_text(run.seconds, 2)} s."
     return f"The last run found a layout with {value_text(project, run.reached)}."
@@ -78,6 +82,7 @@ def _mean(summary: Summary) -> str:
         return ""
     both = zip(demands.names, demands.shares, strict=True)
     listed = names_text([f"{name} ({percent_text(share)})" for name, share in both], most=3)
+    listed = listed.replace(" %", "\N{NO-BREAK SPACE}%")
     return f"Loaded travel is the mean of {listed}. The weights are under Flows ▸ Demands."
 
 
@@ -212,10 +217,9 @@ class ResultPanel(Page):
                 column(*advice, self.prices, self.assumptions, self.confirm, spacing=4),
                 row(column(self.remedy, self.plan), None),
                 divider(),
-                column(self.caption, self.cost, self.saving, spacing=1),
+                column(self.caption, self.cost, self.saving, self.mean, spacing=1),
                 divider(),
                 column(self.verdict, self.bar, self.goal, self.detail, self.plot, spacing=2),
                 self.facts,
-                self.mean,
             )
         )

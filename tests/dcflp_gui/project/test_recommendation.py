@@ -45,7 +45,7 @@ def turned(rules=(), **trips):
 def test_after_optimize_the_shifting_mix_moves_when_its_plan_does():
     """From 2029 on, 1,456,400 m become 1,023,200 m in three years, at 0.03 € a metre."""
     assert Summary(optimized(example("shifting-mix"))).recommendation == (
-        "Move Press brake, Welding and Coating for 5,100 €, but not before 2029: from then on that "
+        "Move Press brake, Welding and Coating for 5,100 €, but wait until 2029: from then on that "
         "needs on average 29.7 % less loaded travel than “As-is”, saves 4,332 € per year and at "
         "that rate pays back in 1.2 years."
     )
@@ -55,7 +55,7 @@ def test_after_optimize_the_shifting_mix_moves_when_its_plan_does():
     ("trips", "words"),
     [
         ({"Q1": (5, 0), "Q2": (5, 0)}, "Moving B and C before Q1 needs 50.0 % less"),
-        ({"Base": (5, 0), "Q2": (5, 0)}, "Moving B and C now needs"),
+        ({"Base": (5, 0), "Q2": (5, 0)}, "Moving B and C right away needs"),
         ({"Q1": (9, 0), "Q2": (0, 1)}, "listed order, with more travel in Q2."),
         ({"Q1": (0, 9), "Q2": (1, 0)}, "does not pay before Q2: from then on it needs 50.0 % less"),
         ({"Low": (0, 1), "High": (9, 0)}, "Moving B and C needs"),

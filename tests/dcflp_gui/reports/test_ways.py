@@ -6,8 +6,11 @@ import ezdxf
 import numpy as np
 import pytest
 
+from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.shortcuts import with_shortcut_proposed, with_shortcuts
+from dcflp_gui.project.wording import names_text
 from dcflp_gui.reports.tables import ReportTable
+from dcflp_gui.resource_files import resource_path
 from solvers import Shortcut
 from tests.dcflp_gui.floor_cases import RECTANGLE, drawn, plant
 from tests.dcflp_gui.reports.conftest import written_section
@@ -64,3 +67,16 @@ def test_with_no_floor_the_dxf_has_them_on_the_circle(shop, exported):
 def test_a_plain_plants_dxf_has_no_layers_for_them(as_is, exported):
     layers = {each.dxf.name for each in ezdxf.readfile(exported(as_is, ".dxf")).layers}
     assert layers.isdisjoint({"SHORTCUTS", "INFEEDS", "OUTFEEDS"})
+
+
+def test_the_first_page_of_a_floor_names_what_moves_and_what_today_costs(exported):
+    """Four machines slide by a millimetre."""
+    shop = read_project(resource_path("examples", "shop.dcflp"))
+    layout = shop.layout
+    positions = layout.positions.copy()
+    positions[:4] += 0.001
+    moved = shop.with_layout(shop.placement.layout_at(positions, layout.inside))
+    text = text_of(exported(moved, ".html"))
+    assert f"What moves {names_text(shop.names[:4])}." in text
+    assert "today 260,880" in text
+    assert "No clearance is set, so neighbours may touch." in text

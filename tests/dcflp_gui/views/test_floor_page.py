@@ -8,6 +8,7 @@ from dcflp_gui.editing import commands, floor_commands
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.parts import Machine
+from dcflp_gui.project.project import Project
 from dcflp_gui.resource_files import resource_path
 from dcflp_gui.views.widgets import reveal
 from tests.dcflp_gui.floor_cases import RECTANGLE, column, drawn, hall, plant
@@ -162,3 +163,18 @@ def test_cells_have_no_floor(window):
 def test_the_example_hall_fits():
     project = example("hall")
     assert project.evaluate().can_be_built
+
+
+def test_machines_that_still_await_their_places_raise_no_alarm(empty_window, qtbot):
+    """In the order of their list they collide, but the drawing says where they stand."""
+    shop, panel = example("shop"), empty_window.floor
+    machines = tuple(Machine(each.name, each.length, depth=each.depth) for each in shop.machines)
+    empty_window.document.open(Project(machines, shop.flows))
+    panel.open_drawing(resource_path("examples", "shop.dxf"))
+    for step in ("track", "obstacles"):
+        panel.catch_up()
+        panel.buttons[step].click()
+    assert empty_window.document.project.evaluate().collisions
+    qtbot.waitUntil(lambda: "places from the drawing" in empty_window.result.detail.text())
+    panel.catch_up()
+    assert not panel.steps["flows"].warning.text()

@@ -129,7 +129,7 @@ def test_a_machine_put_across_the_aisle_on_a_bend_has_its_distance_and_a_warning
 
 def test_the_result_says_that_it_is_a_mean_of_the_demands(window, qtbot):
     first = open_example(window, "shifting-mix").demands.names[0]
-    qtbot.waitUntil(lambda: f"the mean of {first} (20.0 %)" in window.result.mean.text())
+    qtbot.waitUntil(lambda: f"the mean of {first} (20.0\xa0%)" in window.result.mean.text())
 
 
 def test_vehicles_follow_their_data_for_every_layout(window, keys, qtbot):

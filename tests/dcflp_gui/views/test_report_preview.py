@@ -38,6 +38,7 @@ def test_the_file_has_what_was_entered_and_that_is_one_undo_step(
     monkeypatch.setattr(alternatives, "tracks", lambda each: searched.append(1) or tracks(each))
 
     def use(preview):
+        qtbot.keyClicks(preview.title, " 2")
         qtbot.keyClicks(preview.author, "Planning")
         qtbot.keyClicks(preview.comment, "<b>Soon</b>")
         preview.sections["tracks"].click()
@@ -49,6 +50,8 @@ def test_the_file_has_what_was_entered_and_that_is_one_undo_step(
     text = " ".join(" ".join(each.extract_text() for each in pypdf.PdfReader(path).pages).split())
     assert all(words in text for words in ("by Planning", "<b>Soon</b>", "Other kinds of track"))
     assert len(searched) == 1
+    assert "Gearbox cell 2" in text
+    assert window.document.project.settings.title == "Gearbox cell 2"
     entered = ReportSettings("Planning", "<b>Soon</b>", ("default", "tracks"))
     assert window.document.project.report == entered
     window.document.undo()

@@ -31,7 +31,7 @@ class Tool:
     each drag pans.
     """
 
-    hint = "Drag to pan · The wheel zooms · The Floor page leads on"
+    hint = "Drag to pan · The wheel zooms · The next step is on the Floor page"
     # Why the tool cannot be used, where it does not apply.
     need: ClassVar[str] = ""
     shows_grid: ClassVar[bool] = False
