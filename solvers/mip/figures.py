@@ -6,7 +6,7 @@ A figure is at least the layout's true one, and can be made equal to it.
 import math
 from collections import defaultdict
 from functools import cached_property
-from itertools import chain, combinations
+from itertools import chain, combinations, pairwise
 
 import numpy as np
 
@@ -18,6 +18,11 @@ from solvers.model.goal import IDLE_WORKLOAD, PEAK_TOLERANCE
 
 # CP-SAT can try so many values for the vehicles on an edge.
 FEW_VEHICLES = 2**11
+# A loop gets a zone for each so many machines. In a smaller plant than the least, or with more rows
+# than the most, the zones cost more time than they save.
+MACHINES_A_ZONE = 6
+LEAST_ZONED_MACHINES = 32
+MOST_ZONE_ROWS = 10_000
 
 
 class Figures:
@@ -178,6 +183,9 @@ class Figures:
         """Add rows that tie the rides to the order, and both to the machines that stay."""
         arrangement, program, two_way = self.arrangement, self.program, self.kind.two_way
         give, length = 4 * arrangement.slack, arrangement.length
+        keeps_order = not two_way and arrangement.turned is arrangement.positions
+        if keeps_order and self.problem.goal.counts_moves:
+            self._state_zones()
         arrangement.state_transitivity()
         is_in_file = two_way and not arrangement.placement.has_both_sides
         for (start, end), ride in self._rides.main_rides.items():
@@ -192,10 +200,44 @@ class Figures:
             self._state_triangles()
         if not self.problem.goal.counts_moves:
             return
-        if two_way or arrangement.turned is not arrangement.positions:
-            self._keep_todays_rides()
-        else:
+        if keeps_order:
             self._keep_todays_order()
+        else:
+            self._keep_todays_rides()
+
+    def _state_zones(self) -> None:
+        """Cut a one-way loop into zones, and compare each end of a trip with their borders.
+
+        By transitivity, a trip into an earlier zone then takes a lap. That ties the laps to the
+        positions far more tightly than the rows of a single comparison do.
+        """
+        trips, homes = list(self._rides.main_rides), self.problem.homes
+        homes = np.unique(homes[~np.isnan(homes)])
+        count = min(len(homes) // MACHINES_A_ZONE, MOST_ZONE_ROWS // (len(trips) or 1))
+        if self.problem.size < LEAST_ZONED_MACHINES or count < 2:
+            return
+        zones = np.array_split(homes, count)
+        borders = [float(one[-1] + other[0]) / 2 for one, other in pairwise(zones)]
+        for point in dict.fromkeys(chain(*trips)):
+            self._place_in_zones(point, borders)
+
+    def _place_in_zones(self, point: Point, borders: list[float]) -> None:
+        """The point lies between the ends of its zone, and at its home if it stays."""
+        arrangement, program, give = self.arrangement, self.program, 4 * self.arrangement.slack
+        beyond = [~arrangement.not_after(point, Point(TRACK, each)) for each in borders]
+        zones = list(pairwise([0.0, *borders, arrangement.length]))
+        starts, ends, home = [], [], self._home(point)
+        for (start, end), (reached, left) in zip(
+            zones, pairwise([Linear(1), *beyond, Linear(0)]), strict=True
+        ):
+            program.imply(is_here := reached - left)
+            starts.append(is_here * start)
+            ends.append(is_here * end)
+            if start + give < home < end - give:
+                starts.append(self._staying(point) * (home - start))
+                ends.append(self._staying(point) * (home - end))
+        program.imply(arrangement.position_of(point) - total(starts), give=give)
+        program.imply(total(ends) - arrangement.position_of(point), give=give)
 
     def _state_triangles(self) -> None:
         """No ride is longer than a detour, and of any three machines two stand in one file.

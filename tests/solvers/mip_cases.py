@@ -9,9 +9,10 @@ from solvers.sizes import SMALL_MACHINES
 
 def work(send, as_large, *arguments):
     """In the child. A plant that can be enumerated may be stated as a large one is."""
-    from solvers.mip import arrangement, benders
+    from solvers.mip import arrangement, benders, figures
 
     arrangement.SMALL_MACHINES = 0 if as_large else SMALL_MACHINES
+    figures.LEAST_ZONED_MACHINES, figures.MACHINES_A_ZONE = 0 if as_large else math.inf, 1
     benders.work(send, *arguments)
 
 

@@ -90,7 +90,11 @@ def test_each_goal_is_proven_among_the_layouts_that_fit(kind, seed):
         plain = replace(site.problem(in_use), sides=["inside"] * 3)
         if len((layouts := layouts_that_fit(site, plain)).positions):
             break
-    for goal, as_large in [*((goal, False) for goal in GOALS[seed % 2 :: 2]), ("travel", True)]:
+    for goal, as_large in [
+        *((goal, False) for goal in GOALS[seed % 2 :: 2]),
+        ("travel", True),
+        ("money", True),
+    ]:
         problem = sides.with_goal(plain, random, goal, layouts, has_limit=random.integers(2))
         run = prove(problem, start_among(problem, layouts), as_large=as_large)
         sides.check_optimum(problem, run, layouts)
