@@ -177,6 +177,8 @@ class OptimizeControls(QObject):
             self._messages.propose("Adopt the run's layout", lambda: self._adopt(ending.kept_as))
         elif ending.outcome is Outcome.NO_BETTER and ending.result.status is not Status.OPTIMAL:
             self._messages.tell("The run found no better layout than the current one.")
+        elif ending.outcome is Outcome.NO_BETTER and _is_outdated(ending.before):
+            self._messages.tell("The layout holds: it is unchanged, and proven to be the best.")
         elif ending.outcome is Outcome.APPLIED:
             self._tell_gain(ending)
             self._tell_of_earlier_layout(ending.before)
@@ -189,8 +191,8 @@ class OptimizeControls(QObject):
 
     def _tell_of_earlier_layout(self, before: Project) -> None:
         """After new data, say whether the layout that was recommended before would still do."""
-        project, is_outdated = self._document.project, before.last_run and not before.valid_run
-        if not is_outdated or before.is_by_hand or project.named_baseline is None:
+        project = self._document.project
+        if not _is_outdated(before) or before.is_by_hand or project.named_baseline is None:
             return
         earlier, measure = Summary(project, before.layout), measure_of(project)
         change = Change(project.evaluate().value, earlier.evaluation.value)
@@ -225,6 +227,11 @@ class OptimizeControls(QObject):
         if summary.comparison is not None and summary.comparison.differs:
             warnings = (note.text for note in summary.warnings)
             self._messages.tell(" ".join([summary.recommendation, *warnings]))
+
+
+def _is_outdated(project: Project) -> bool:
+    """Whether the data or the goal has changed since the project was optimized."""
+    return project.last_run is not None and project.valid_run is None
 
 
 def _watching(report: Report, should_stop: ShouldStop) -> Callable[[float], None]:

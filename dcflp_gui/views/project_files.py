@@ -199,7 +199,7 @@ class ProjectFiles(QObject):
             self.open(path)
 
     def _ask_and_import(self) -> None:
-        if path := questions.ask_file_to_read(self._window, "Import", IMPORT_FILTERS):
+        for path in questions.ask_files_to_read(self._window, "Import", IMPORT_FILTERS):
             self.import_data(path)
 
     def _ask_and_generate(self) -> None:

@@ -30,6 +30,7 @@ QTabBar#panels::tab {{ padding: 7px 11px; }}
 QTabBar#panels::tab:selected {{ background: {note}; }}
 QTabBar#panels::tab:selected:focus {{ background: {selected}; }}
 QTableView, QListView {{ border: 1px solid {line}; gridline-color: {grid}; }}
+QTableView:focus, QListView:focus {{ border-color: {accent}; }}
 QListView::indicator:unchecked, QCheckBox::indicator:unchecked,
 QRadioButton::indicator:unchecked {{ width: 12px; height: 12px; background: {paper};
     border: 1px solid {faint}; }}
@@ -38,9 +39,10 @@ QHeaderView {{ background: {paper}; }}
 QHeaderView::section, QTableCornerButton::section {{ background: {header}; color: {faint};
     border: none; border-right: 1px solid {grid}; border-bottom: 1px solid {grid};
     padding: 3px 5px; }}
-QToolButton#optimize {{ background: {accent}; color: {on_accent}; border: none;
-    border-radius: 4px; padding: 5px 14px; font-weight: 600; }}
-QToolButton#optimize:hover, QToolButton#optimize:focus {{ background: {accent_hover}; }}
+QToolButton#optimize {{ background: {accent}; color: {on_accent};
+    border: 2px solid transparent; border-radius: 4px; padding: 3px 12px; font-weight: 600; }}
+QToolButton#optimize:hover {{ background: {accent_hover}; }}
+QToolButton#optimize:focus {{ border-color: {ink}; }}
 QToolButton#optimize:disabled {{ background: {line}; color: {faint}; }}
 QProgressBar {{ border: none; border-radius: 3px; background: {line}; max-height: 6px; }}
 QProgressBar::chunk {{ border-radius: 3px; background: {accent}; }}

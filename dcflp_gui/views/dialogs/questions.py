@@ -47,6 +47,11 @@ def ask_file_to_read(parent: QWidget, title: str, filters: str) -> Path | None:
     return _remembered(Path(name)) if name else None
 
 
+def ask_files_to_read(parent: QWidget, title: str, filters: str) -> list[Path]:
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(last_folder()), filters)
+    return [_remembered(Path(name)) for name in names]
+
+
 def ask_file_to_write(
     parent: QWidget, title: str, stem: Path, kinds: Mapping[str, str]
 ) -> Path | None:

@@ -125,7 +125,9 @@ class FloorPage(Page):
     def refresh(self) -> None:
         project = self.document.project
         # During a run none of this changes, and showing it anew would wipe what is being chosen.
-        if (subject := (project.floor, project.machines, project.track)) != self._shown:
+        if (
+            subject := (project.floor, project.machines, project.track, project.settings)
+        ) != self._shown:
             self._shown = subject
             underlay = project.floor.underlay
             drawing = underlay.drawing if underlay else None
@@ -210,6 +212,8 @@ class FloorPage(Page):
         status = "Where they stand today: drag them there, or give the list columns X and Y."
         if placed:
             status = f"Today's layout has the places of {counted(placed, 'machine')}."
+            if not project.settings.clearance:
+                status += " Machines that move may touch, unless you give a clearance in Settings."
         elif drawing is not None and drawing.outlines:
             status = "Choose the layer of their blocks or outlines, which are today's layout."
         is_done = bool(placed or taken)

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QWidget
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project import plans
 from dcflp_gui.project.floor import places
 from dcflp_gui.project.goals import has_own_value, measure_of, value_text
 from dcflp_gui.project.optimization import RunSettings
@@ -83,7 +82,8 @@ def _mean(summary: Summary) -> str:
     both = zip(demands.names, demands.shares, strict=True)
     listed = names_text([f"{name} ({percent_text(share)})" for name, share in both], most=3)
     listed = listed.replace(" %", "\N{NO-BREAK SPACE}%")
-    return f"Loaded travel is the mean of {listed}. The weights are under Flows ▸ Demands."
+    each = f", each {summary.travel.span}" if summary.travel.span else ""
+    return f"Loaded travel is the mean of {listed}{each}. The weights are under Flows ▸ Demands."
 
 
 def _warning(summary: Summary) -> str:
@@ -125,7 +125,7 @@ class ResultPanel(Page):
         self._figures: dict[str, str] = {}
         self.recommendation, self.timing = Label(scale=1.08, bold=True), Label()
         self.warning, self.money = Label(tone="warning"), Label(tone="faint")
-        self.remedy, self.plan = actions.button("remedy"), actions.button("plan")
+        self.remedy = actions.button("remedy")
         self.caption, self.cost = Label(tone="faint"), Label(scale=1.7, bold=True)
         self.saving, self.verdict, self.bar = Label(), Label(bold=True), ProgressBar()
         self.goal, self.detail = Label(tone="faint"), Label(tone="faint")
@@ -181,7 +181,6 @@ class ResultPanel(Page):
         recommendation, timing = summary.recommendation, summary.timing
         self.recommendation.say(recommendation)
         self.timing.say(f"By the plan: {timing}" if timing not in ("", recommendation) else "")
-        self.plan.setVisible(bool(project.demands) and not timing and not plans.plan_lack(project))
         self.money.say(f"It costs {saving.remark}." if saving and saving.remark else "")
         self.warning.warn(_warning(summary) or None)
         self.cost.say(value.text)
@@ -215,7 +214,7 @@ class ResultPanel(Page):
         return holder(
             column(
                 column(*advice, self.prices, self.assumptions, self.confirm, spacing=4),
-                row(column(self.remedy, self.plan), None),
+                row(self.remedy, None),
                 divider(),
                 column(self.caption, self.cost, self.saving, self.mean, spacing=1),
                 divider(),

@@ -12,6 +12,7 @@ from dcflp_gui.editing import commands
 from dcflp_gui.files.examples import EXAMPLES, GEARBOX
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.project_file import read_project
+from dcflp_gui.resource_files import resource_path
 from dcflp_gui.runs import autosave
 from dcflp_gui.views.manual import CHAPTERS
 from dcflp_gui.views.project_files import recent_files
@@ -73,7 +74,7 @@ def test_the_window_begins_on_the_start_page_with_a_picture_of_each_example(
 
 def test_an_import_from_the_start_page_begins_a_new_project(window, answer, monkeypatch, tmp_path):
     (file := tmp_path / "flows.csv").write_text("From,To,Trips\nPress,Oven,4\n")
-    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(file), ""))
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(file)], ""))
     commands.set_flow(window.document, 0, 1, 5)
     edited, machines_met = window.document.project, []
     window.commands["start_page"].trigger()
@@ -88,6 +89,22 @@ def test_an_import_from_the_start_page_begins_a_new_project(window, answer, monk
     answer(choosing(Answer.Discard), note_machines)
     window.start_page.begun.emit("import_file")
     assert machines_met == [0]
+
+
+def test_several_files_are_imported_one_after_the_other(empty_window, answer, monkeypatch, qtbot):
+    parts = ("machines", "routings", "rules")
+    names = [str(resource_path("examples", f"shop-{part}.csv")) for part in parts]
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (names, ""))
+
+    def take(dialog):
+        qtbot.waitUntil(lambda: dialog.project is not None, timeout=60_000)
+        dialog.accept()
+
+    answer(take, take, take)
+    empty_window.commands["import_file"].trigger()
+    project = empty_window.document.project
+    assert (len(project.machines), len(project.routings), len(project.rules)) == (24, 60, 2)
+    assert project.has_move_costs
 
 
 def test_a_project_is_generated(window, answer):

@@ -47,3 +47,10 @@ def test_a_new_optimum_is_set_against_the_earlier_one(study, qtbot):
     project = study.document.project
     assert [(each.name, each.order) for each in project.layouts] == [("Earlier 1", (0, 2, 1))]
     assert (project.order, project.baseline) == ((0, 1, 2), None)
+
+
+def test_an_optimum_that_holds_is_said_to(study, qtbot):
+    flows = np.array([[0.0, 0, 25], [0, 0, 0], [0, 0, 0]])
+    commands.change_project(study.document, "Edit the flows", direct_flows=flows)
+    optimize(study, qtbot)
+    assert study.messages.label.text().startswith("The layout holds")

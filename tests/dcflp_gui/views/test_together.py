@@ -33,6 +33,7 @@ def test_whatever_is_pressed_can_be_saved_and_undone(empty_window, name, tmp_pat
     """An exception in any slot fails the test too."""
     window, document = empty_window, empty_window.document
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: ("", ""))
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([], ""))
     monkeypatch.setattr(
         QFileDialog, "getSaveFileName", lambda *asked: (str(tmp_path / Path(asked[2]).name), "")
     )
