@@ -23,9 +23,10 @@ CP_SAT_SETTINGS = (
 # A small tree is searched in half the time without cuts.
 BRANCHING_SETTINGS = "search_branching: PARTIAL_FIXED_SEARCH cut_level: 0 cp_model_probing_level: 0"
 # Bounds come from propagation and learned clauses alone, or also from the linear relaxation. A
-# proof comes soonest depth first, but the bound rises sooner if the best node is taken first.
+# proof comes soonest depth first, with the relaxation choosing the branches. The bound rises sooner
+# if the best node is taken first.
 WITHOUT_LP = "linearization_level: 0"
-DEPTH_FIRST = "linearization_level: 2"
+DEPTH_FIRST = "linearization_level: 2 search_branching: LP_SEARCH"
 BEST_FIRST = "linearization_level: 2 optimize_with_lb_tree_search: true"
 SCIP_SETTINGS = """
 numerics/feastol = 1e-9
