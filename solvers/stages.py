@@ -27,11 +27,12 @@ from solvers.model.problem import Problem, staying_layout
 from solvers.result import Progress, Result, Status
 from solvers.runtime.driver import Report, SolveSettings, carry_out
 from solvers.runtime.run import Run
-from solvers.sizes import ENUMERATED_MACHINES
+from solvers.sizes import ENUMERATED_MACHINES, SMALL_MACHINES
 from solvers.tie_break import TieBreak, move_weights
 
-# The demands' own optima get at most this share of the time, together.
-OPTIMA_SHARE = 0.5
+# The demands' own optima get at most this share of the time, together. In a small plant they get
+# more, since layouts are found at once there, and no regret is proven without them.
+OPTIMA_SHARE, SMALL_OPTIMA_SHARE = 0.5, 0.8
 # After a proof, each of the two searches for a layout that is cheaper to move to gets this long.
 TIE_SECONDS = 1.0
 # Moving all machines, as a share of the travel: enough for a proof to notice a single move, and
@@ -115,7 +116,8 @@ class Stages:
     def _optima(self, problem: Problem) -> tuple[tuple[float, ...], bool] | Result:
         """The least cost of each demand and whether all are proven; or a result with no layout."""
         demands, are_proven = problem.each_demand, True
-        end = self.seconds + OPTIMA_SHARE * self.seconds_left
+        is_small = problem.size <= SMALL_MACHINES
+        end = self.seconds + (SMALL_OPTIMA_SHARE if is_small else OPTIMA_SHARE) * self.seconds_left
         for number, demand in enumerate(demands):
             alone = replace(problem, flows=demand.flows, demands=(), goal=Goal())
             share = max(end - self.seconds, 0.0) / (len(demands) - number)

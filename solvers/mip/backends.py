@@ -20,7 +20,8 @@ CP_SAT_SETTINGS = (
     "num_workers: 1 absolute_gap_limit: 0 catch_sigint_signal: false "
     "max_presolve_iterations: 1 symmetry_level: 0 use_sat_inprocessing: false"
 )
-# A small tree is searched in half the time without cuts.
+# A small tree is searched in half the time without cuts. A wholly fixed search is a little faster
+# still, but can take minutes on a fine grid.
 BRANCHING_SETTINGS = "search_branching: PARTIAL_FIXED_SEARCH cut_level: 0 cp_model_probing_level: 0"
 # Bounds come from propagation and learned clauses alone, or also from the linear relaxation. A
 # proof comes soonest depth first, with the relaxation choosing the branches. The bound rises sooner
