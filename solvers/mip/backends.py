@@ -24,11 +24,13 @@ CP_SAT_SETTINGS = (
 # still, but can take minutes on a fine grid.
 BRANCHING_SETTINGS = "search_branching: PARTIAL_FIXED_SEARCH cut_level: 0 cp_model_probing_level: 0"
 # Bounds come from propagation and learned clauses alone, or also from the linear relaxation. A
-# proof comes soonest depth first, with the relaxation choosing the branches. The bound rises sooner
-# if the best node is taken first.
+# proof comes soonest depth first, but the bound rises sooner if the best node is taken first.
 WITHOUT_LP = "linearization_level: 0"
-DEPTH_FIRST = "linearization_level: 2 search_branching: LP_SEARCH"
+DEPTH_FIRST = "linearization_level: 2"
 BEST_FIRST = "linearization_level: 2 optimize_with_lb_tree_search: true"
+# Letting the relaxation choose the branches halves a proof. But it may slide machines along the
+# track a step at a time, which takes minutes on a grid with far more steps than these.
+LP_BRANCHING, LP_BRANCHING_STEPS = "search_branching: LP_SEARCH", 2**10
 SCIP_SETTINGS = """
 numerics/feastol = 1e-9
 numerics/dualfeastol = 1e-9

@@ -22,6 +22,8 @@ from solvers.mip.arrangement import Arrangement, counts_distances
 from solvers.mip.backends import (
     BEST_FIRST,
     DEPTH_FIRST,
+    LP_BRANCHING,
+    LP_BRANCHING_STEPS,
     WITHOUT_LP,
     Minimization,
     Polished,
@@ -209,6 +211,9 @@ class BendersSearch:
             # Where the literals settle all positions, CP-SAT's own choice among them is better.
             task = task._replace(branching=[]) if arrangement.grid.is_discrete else task
             settings = WITHOUT_LP
+        is_coarse = arrangement.length <= LP_BRANCHING_STEPS * arrangement.grid.step
+        if settings == DEPTH_FIRST and is_coarse and not branching:
+            settings += f" {LP_BRANCHING}"
         return search_with_cp_sat(task, settings)
 
     @property
