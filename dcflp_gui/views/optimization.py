@@ -35,6 +35,11 @@ from dcflp_gui.views.widgets import button, captioned, row
 from solvers import METHODS, InputError, Status, verify
 from solvers.certificates.certify import check_certifiable
 
+HOLDS = "The layout holds: it is unchanged, and proven to be the best."
+HOLDS_FOR_DEMANDS = (
+    "The layout holds: it is unchanged, and proven to be the best for all demands together. To "
+    "judge it in one alone, choose “Each demand's best layout” under Decide ▸ Alternatives."
+)
 LONGEST_RUN_SECONDS = 7 * 24 * 3600
 
 
@@ -178,7 +183,7 @@ class OptimizeControls(QObject):
         elif ending.outcome is Outcome.NO_BETTER and ending.result.status is not Status.OPTIMAL:
             self._messages.tell("The run found no better layout than the current one.")
         elif ending.outcome is Outcome.NO_BETTER and _is_outdated(ending.before):
-            self._messages.tell("The layout holds: it is unchanged, and proven to be the best.")
+            self._messages.tell(HOLDS_FOR_DEMANDS if ending.before.demands else HOLDS)
         elif ending.outcome is Outcome.APPLIED:
             self._tell_gain(ending)
             self._tell_of_earlier_layout(ending.before)

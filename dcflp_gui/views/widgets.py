@@ -3,8 +3,8 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QFocusEvent, QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
     QBoxLayout,
@@ -161,6 +161,13 @@ class NumberField(QLineEdit):
         self._what, self._given = what, value
         self.setAccessibleName(what)
         self.editingFinished.connect(self._finish)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """A click selects the number, as Tab does. Or typing 3 after a proposed 3 would give 33."""
+        super().focusInEvent(event)
+        if event.reason() == Qt.FocusReason.MouseFocusReason:
+            # Once the click itself has placed the cursor.
+            QTimer.singleShot(0, self, self.selectAll)
 
     def show_value(self, value: float | None) -> None:
         """The same value again, as during a run, leaves what is being typed alone."""

@@ -133,6 +133,12 @@ def test_a_price_brings_a_horizon_of_three_years(empty_window, qtbot, press, ans
     def type_a_price(dialog):
         qtbot.keyClicks(dialog.price, "3")
         assert dialog.horizon.text() == "36"
+        dialog.activateWindow()
+        qtbot.waitUntil(dialog.isActiveWindow)
+        qtbot.mouseClick(dialog.horizon, Qt.MouseButton.LeftButton)
+        qtbot.waitUntil(dialog.horizon.hasSelectedText)
+        qtbot.keyClicks(dialog.horizon, "24")
+        assert dialog.horizon.text() == "24", "what is typed replaces the proposal"
         dialog.move_cost.setText("1")
         dialog.accept()
 
