@@ -29,11 +29,6 @@ def quoted(text: str) -> str:
     return f"“{text}”" if len(text) <= LONGEST_QUOTE else f"“{text[:LONGEST_QUOTE]}…”"
 
 
-def with_unit(caption: str, unit: str) -> str:
-    """The caption of a number, with its unit in brackets if it has one."""
-    return f"{caption} ({unit})" if unit else caption
-
-
 def write_number(value: float | None, digits: int = DIGITS) -> str:
     """A number as text that a spreadsheet reads back: no group separators, and empty for None."""
     if value is None:

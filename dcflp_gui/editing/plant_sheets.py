@@ -15,14 +15,14 @@ from dcflp_gui.editing.commands import (
 )
 from dcflp_gui.editing.demand_commands import edit_demands
 from dcflp_gui.editing.document import Changed
-from dcflp_gui.editing.numbers import quoted, read_optional_number, with_unit, write_number
+from dcflp_gui.editing.numbers import quoted, read_optional_number, write_number
 from dcflp_gui.editing.sheet import RecordColumn, RecordSheet, number_column, read_name
 from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.editing.track_sheets import SIDE
 from dcflp_gui.project.demands import NamedDemand
 from dcflp_gui.project.parts import Machine, Routing, free_name, name_key
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text, percent_text
+from dcflp_gui.project.wording import number_text, percent_text, with_unit
 from dcflp_gui.project.work_centres import WorkCentres
 from solvers import InputError
 

@@ -232,6 +232,11 @@ class Comparison:
         return self.after.moves or 0
 
     @property
+    def moved_names(self) -> list[str]:
+        """The machines that move, in the order of their list."""
+        return [self.today.names[each] for each in self.shifts.nonzero()[0]]
+
+    @property
     def differs(self) -> bool:
         """Whether the layout is another one than the baseline."""
         return self.moved > 0 or self.has_new_track

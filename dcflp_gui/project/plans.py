@@ -166,7 +166,7 @@ def headline(project: Project, plan: LayoutPlan) -> str:
     noun = project.settings.machine_noun
     both = zip(project.named_demands, plan.periods, strict=True)
     steps = [
-        f"{counted(period.moved, noun)} {_when(demand.name)}"
+        f"{counted(period.moved, noun)} {when_text(demand.name)}"
         for demand, period in both
         if period.moved
     ]
@@ -185,7 +185,8 @@ def headline(project: Project, plan: LayoutPlan) -> str:
     return f"{text}: over {span}, that {change} never moving."
 
 
-def _when(period: str) -> str:
+def when_text(period: str) -> str:
+    """When the moves for the period of this name are made: before 2029, or right away."""
     return "right away" if period == FIRST_NAME else f"before {period_phrase(period)}"
 
 

@@ -402,7 +402,7 @@ class Summary:
         if not comparison.payback.pays:
             return f"{doing} does not pay: it {effects}."
         if periods:
-            when = " right away" if periods[0] == FIRST_NAME else f" before {periods[0]}"
+            when = f" {plans.when_text(self.project.demands.names[0])}"
         return f"{order}{when}: that {effects}." if is_optimized else f"{doing}{when} {effects}."
 
     @property
@@ -420,8 +420,7 @@ class Summary:
         if comparison.moved > MOST_MOVES_NAMED:
             parts.append(f"{move} {counted(comparison.moved, project.settings.machine_noun)}")
         elif comparison.moved:
-            names = [project.names[each] for each in comparison.shifts.nonzero()[0]]
-            parts.append(f"{move} {names_text(names)}")
+            parts.append(f"{move} {names_text(comparison.moved_names)}")
         text = " and ".join(parts)
         if outlay := comparison.payback.outlay:
             text += f" for {amount_text(outlay, project.settings)}"

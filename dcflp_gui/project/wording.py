@@ -79,6 +79,11 @@ def most_decimals(size: float, unit: str) -> int:
     return max(2, 3 - math.floor(math.log10(size))) if size else 2
 
 
+def with_unit(caption: str, unit: str) -> str:
+    """The caption of a number, with its unit in brackets if it has one."""
+    return f"{caption} ({unit})" if unit else caption
+
+
 def exact_text(value: float) -> str:
     """A number as text, with all the digits that matter to a limit."""
     return f"{value:,.12g}".translate(_marks)

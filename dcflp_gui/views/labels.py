@@ -62,7 +62,7 @@ class Label(QLabel):
 
     def warn(self, text: str | None) -> None:
         """Show a warning with its sign. No line breaks between a number and its percent sign."""
-        self.say((text or "").replace(" %", "\N{NO-BREAK SPACE}%"), "warning", WARNING_SIGN)
+        self.say(unbroken(text or ""), "warning", WARNING_SIGN)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
@@ -82,6 +82,11 @@ def plain_tip(text: str) -> str:
 def plain_entry(text: str) -> str:
     """Escape ampersands, which in a menu or on a button would mark a shortcut."""
     return " ".join(text.split()).replace("&", "&&")
+
+
+def unbroken(text: str) -> str:
+    """The text, such that no line is broken between a figure and its percent sign."""
+    return text.replace(" %", "\N{NO-BREAK SPACE}%")
 
 
 def sentence(text: str) -> str:

@@ -9,7 +9,7 @@ from dcflp_gui.project import track_words
 from dcflp_gui.project.cells.tracks import track_figures, track_project
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.wording import number_text, with_unit
 from solvers.model.layout import Layout
 from solvers.model.numbers import without_noise
 from solvers.model.placements import Placement
@@ -38,11 +38,6 @@ class Column:
     @property
     def is_text(self) -> bool:
         return all(isinstance(value, str) for value in self.values)
-
-
-def with_unit(heading: str, unit: str) -> str:
-    """The heading of a column, with its unit in brackets if it has one."""
-    return f"{heading} ({unit})" if unit else heading
 
 
 def rows_of(columns: Sequence[Column]) -> list[tuple[Value, ...]]:

@@ -91,8 +91,7 @@ def _what_moves(summary: Summary) -> list[tuple[str, str]]:
     project, comparison = summary.project, summary.comparison
     if project.hall is None or comparison is None or comparison.moved <= MOST_MOVES_NAMED:
         return []
-    names = [project.names[each] for each in comparison.shifts.nonzero()[0]]
-    return [("What moves", f"{names_text(names, MOST_MOVES_LISTED)}.")]
+    return [("What moves", f"{names_text(comparison.moved_names, MOST_MOVES_LISTED)}.")]
 
 
 def _horizon(project: Project) -> str:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from dcflp_gui.drawing.palette import with_moves_marked
-from dcflp_gui.files.exporters.tables import Column, layout_columns, with_unit
+from dcflp_gui.files.exporters.tables import Column, layout_columns
 from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.move_sequence import Action, most_parked, move_sequence
@@ -19,6 +19,7 @@ from dcflp_gui.project.wording import (
     names_text,
     per_period,
     stretch_text,
+    with_unit,
 )
 from dcflp_gui.reports.content import Block, Panel, Paragraph
 from dcflp_gui.reports.pictures import layout_picture

@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QMenu
 
 from dcflp_gui.drawing.legend import PIN_KINDS
 from dcflp_gui.editing import commands, floor_commands
-from dcflp_gui.editing.numbers import read_number, read_optional_number, with_unit, write_number
+from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
 from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.project import dragging
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_words import place_names, shows_sides
-from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.wording import number_text, with_unit
 from dcflp_gui.views.actions import DRAWING_COMMANDS, Actions, unless
 from dcflp_gui.views.canvas.gestures import apply_move, apply_swap
 from dcflp_gui.views.canvas.hits import is_before_all, machine_behind

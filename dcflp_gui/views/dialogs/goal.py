@@ -4,11 +4,11 @@ from PySide6.QtWidgets import QWidget
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_commands import change_goal
-from dcflp_gui.editing.numbers import with_unit, write_number
+from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.editing.terms import has_vehicles
 from dcflp_gui.project.goal_settings import AUTO, GoalSettings
 from dcflp_gui.project.goals import MEASURES, proposed_horizon
-from dcflp_gui.project.wording import exact_text, periods_name
+from dcflp_gui.project.wording import exact_text, periods_name, with_unit
 from dcflp_gui.views.dialogs.form import FormDialog
 from dcflp_gui.views.dialogs.settings import USUAL_PERIODS, suggesting
 from dcflp_gui.views.labels import Label, plain_entry

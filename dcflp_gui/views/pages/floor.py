@@ -15,7 +15,6 @@ from PySide6.QtWidgets import (
 
 from dcflp_gui.editing import floor_commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.numbers import with_unit
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.importing import drawn_machines
 from dcflp_gui.project.floor import advice, from_drawing, places
@@ -23,7 +22,7 @@ from dcflp_gui.project.floor.floor import Drawing
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import collision_warning
 from dcflp_gui.project.units import UNITS
-from dcflp_gui.project.wording import counted, names_text, number_text
+from dcflp_gui.project.wording import counted, names_text, number_text, with_unit
 from dcflp_gui.views.actions import Actions, unless
 from dcflp_gui.views.canvas.floor.picking import PickTrack
 from dcflp_gui.views.canvas.floor.toolbox import MACHINES, TOOLS, Toolbox

@@ -15,7 +15,7 @@ from dcflp_gui.project.verdict import Grade, Verdict, stands_clear
 from dcflp_gui.project.wording import NOTHING, digits_text, names_text, number_text, percent_text
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.views.actions import Actions
-from dcflp_gui.views.labels import CHECK_SIGN, WARNING_SIGN, Label, sentence
+from dcflp_gui.views.labels import CHECK_SIGN, WARNING_SIGN, Label, sentence, unbroken
 from dcflp_gui.views.pages.page import Page
 from dcflp_gui.views.progress import ProgressBar
 from dcflp_gui.views.progress_plot import ProgressPlot
@@ -71,7 +71,7 @@ def _figures(summary: Summary) -> dict[str, str]:
     texts = {figure.label: figure.text for figure in figures if figure is not None}
     for name, figure in zip(project.demands.names, summary.demands, strict=False):
         change = f" ({figure.change.signed})" if figure.change and figure.change.saved else ""
-        texts[f"In {name}"] = figure.text + change.replace(" %", "\N{NO-BREAK SPACE}%")
+        texts[f"In {name}"] = figure.text + unbroken(change)
     return texts
 
 
@@ -81,7 +81,7 @@ def _mean(summary: Summary) -> str:
         return ""
     both = zip(demands.names, demands.shares, strict=True)
     listed = names_text([f"{name} ({percent_text(share)})" for name, share in both], most=3)
-    listed = listed.replace(" %", "\N{NO-BREAK SPACE}%")
+    listed = unbroken(listed)
     each = f", each {summary.travel.span}" if summary.travel.span else ""
     return f"Loaded travel is the mean of {listed}{each}. The weights are under Flows ▸ Demands."
 

@@ -9,11 +9,10 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.numbers import with_unit
 from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.project import track_words
 from dcflp_gui.project.optimization import RunSettings
-from dcflp_gui.project.wording import rule_text
+from dcflp_gui.project.wording import rule_text, with_unit
 from dcflp_gui.runs.analyses import price_in_words
 from dcflp_gui.runs.job import ProjectJob
 from dcflp_gui.runs.optimizer import Optimizer

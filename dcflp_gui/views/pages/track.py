@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QSpinBox
 
 from dcflp_gui.editing import commands, layout_commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.numbers import with_unit
 from dcflp_gui.editing.terms import in_terms
 from dcflp_gui.editing.track_sheets import BlockedSheet, ShortcutSheet, StationSheet
 from dcflp_gui.project.floor.from_drawing import layer_shortcuts, underlay_of
@@ -30,7 +29,7 @@ from dcflp_gui.project.track_change import (
     placement_choice,
     with_stations,
 )
-from dcflp_gui.project.wording import counted, names_text, number_text
+from dcflp_gui.project.wording import counted, names_text, number_text, with_unit
 from dcflp_gui.runs.analyses import suggest_shortcuts
 from dcflp_gui.runs.job import ProjectJob
 from dcflp_gui.views.actions import Actions, unless

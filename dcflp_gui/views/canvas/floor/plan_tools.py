@@ -5,9 +5,9 @@ from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.editing import floor_commands
-from dcflp_gui.editing.numbers import read_number, with_unit, write_number
+from dcflp_gui.editing.numbers import read_number, write_number
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.wording import number_text, with_unit
 from dcflp_gui.views.canvas.floor.tool import Tool
 from dcflp_gui.views.canvas.hits import obstacle_at
 from dcflp_gui.views.canvas.overlays import Line

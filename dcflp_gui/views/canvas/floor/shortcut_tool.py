@@ -7,10 +7,11 @@ from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing.floor.painter import draw_path
 from dcflp_gui.editing import layout_commands
-from dcflp_gui.editing.numbers import read_number, with_unit, write_number
+from dcflp_gui.editing.numbers import read_number, write_number
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.shortcuts import line_length, takes_shortcuts, way_back
 from dcflp_gui.project.units import round_length
+from dcflp_gui.project.wording import with_unit
 from dcflp_gui.views.canvas.floor.tool import REACH, Tool
 from dcflp_gui.views.canvas.overlays import Line
 from solvers import InputError, Shortcut
